@@ -1,0 +1,214 @@
+//! Serializing and deserializing, once for every instruction set.
+//!
+//! A vector holds one byte a pixel. To serialize, split RGB into three such planes, route each
+//! plane's bits into the lanes' words, and pack every eight words into seven bytes. To deserialize,
+//! go back. The routes come from the bit map. Only which planes meet which lanes is fixed here,
+//! since it is the same in every map and skips the empty routes.
+
+use std::fmt::Debug;
+
+use super::route::{PLANES, Route, Routes};
+use super::{CLOCK_BYTES, GROUP_BYTES, GROUP_CLOCKS, Streams};
+use crate::format::MAX_LANES;
+use crate::{Lanes, LinkFormat};
+
+const RED: usize = 0;
+const GREEN: usize = 1;
+const BLUE: usize = 2;
+const CONTROL: usize = 3;
+
+/// An instruction set. Holding a value proves that the processor has it.
+pub(super) trait Isa: Copy + Debug {
+    /// Bytes in a vector.
+    const WIDTH: usize;
+    type Vector: Copy;
+    type Router: Copy + Debug;
+
+    /// Runs `work` with this set's instructions enabled. Whatever it calls must be inlined.
+    fn run<T>(self, work: impl FnOnce() -> T) -> T;
+    fn router(self, route: Route) -> Self::Router;
+    fn route(self, bytes: Self::Vector, router: &Self::Router) -> Self::Vector;
+    fn or(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn load(self, from: &[u8]) -> Self::Vector;
+    fn store(self, bytes: Self::Vector, to: &mut [u8]);
+    fn load_rgb(self, from: &[u8]) -> [Self::Vector; 3];
+    fn store_rgb(self, planes: [Self::Vector; 3], to: &mut [u8]);
+    /// Unpacks seven bytes to eight words, with anything in bit 7. Reads up to a vector.
+    fn load_words(self, from: &[u8]) -> Self::Vector;
+    /// Packs eight words to seven bytes. May write anything after them, up to a vector.
+    fn store_words(self, words: Self::Vector, to: &mut [u8]);
+    /// The even bytes of both vectors, and the odd ones.
+    fn unzip(self, pair: [Self::Vector; 2]) -> [Self::Vector; 2];
+    fn zip(self, pair: [Self::Vector; 2]) -> [Self::Vector; 2];
+}
+
+/// One link format, prepared for one instruction set.
+#[derive(Debug, Clone)]
+pub(super) struct Coder<I: Isa> {
+    isa: I,
+    format: LinkFormat,
+    to_lane: [[I::Router; PLANES]; MAX_LANES],
+    from_lane: [[I::Router; PLANES]; MAX_LANES],
+}
+
+/// Calls a method with the format's lanes and links as constants, so that its loops unroll.
+macro_rules! for_shape {
+    ($coder:ident.$method:ident($($argument:expr),*)) => {
+        match ($coder.format.mapping().lanes(), $coder.format.links()) {
+            (3, 1) => $coder.isa.run(#[inline(always)] || $coder.$method::<3, 1>($($argument),*)),
+            (3, _) => $coder.isa.run(#[inline(always)] || $coder.$method::<3, 2>($($argument),*)),
+            (_, 1) => $coder.isa.run(#[inline(always)] || $coder.$method::<4, 1>($($argument),*)),
+            (_, _) => $coder.isa.run(#[inline(always)] || $coder.$method::<4, 2>($($argument),*)),
+        }
+    };
+}
+
+impl<I: Isa> Coder<I> {
+    const STEP_GROUPS: usize = I::WIDTH / GROUP_CLOCKS;
+    const STEP_BYTES: usize = Self::STEP_GROUPS * GROUP_BYTES;
+
+    pub(super) fn new(isa: I, format: LinkFormat) -> Box<Self> {
+        let routes = Routes::new(format);
+        let prepare = |lane: [Route; PLANES]| lane.map(|route| isa.router(route));
+        let (to_lane, from_lane) = (routes.to_lane.map(prepare), routes.from_lane.map(prepare));
+        Box::new(Self { isa, format, to_lane, from_lane })
+    }
+
+    /// Sends as many whole vectors as the pixels fill, and returns the groups written.
+    pub(super) fn serialize(
+        &self,
+        rgb: &[u8],
+        control: &[u8],
+        to: &mut Lanes,
+        group: usize,
+    ) -> usize {
+        for_shape!(self.send(rgb, control, to, group * GROUP_BYTES))
+    }
+
+    /// Fills as many whole vectors as the pixels hold, and returns the groups read.
+    pub(super) fn deserialize(
+        &self,
+        from: Streams<'_>,
+        rgb: &mut [u8],
+        control: &mut [u8],
+    ) -> usize {
+        for_shape!(self.receive(from, rgb, control))
+    }
+
+    #[inline(always)]
+    fn send<const LANES: usize, const LINKS: usize>(
+        &self,
+        rgb: &[u8],
+        control: &[u8],
+        to: &mut Lanes,
+        first_byte: usize,
+    ) -> usize {
+        let (isa, routers) = (self.isa, self.to_lane);
+        let pixels = I::WIDTH * LINKS;
+        let steps = control.len() / pixels;
+        // Equal lengths let one bounds check serve every lane.
+        let span = first_byte..first_byte + steps * Self::STEP_BYTES + I::WIDTH;
+        let mut links: [_; LINKS] = {
+            let mut links = to.bytes.iter_mut();
+            std::array::from_fn(|_| {
+                let link = links.next().expect("a format has at most two links");
+                let mut lanes = link.data.iter_mut();
+                let data: [_; LANES] = std::array::from_fn(|_| {
+                    &mut lanes.next().expect("a map has at most four lanes")[span.clone()]
+                });
+                (&mut link.clock[span.clone()], data)
+            })
+        };
+        let clock = isa.load(&CLOCK_BYTES);
+        let inputs = rgb.chunks_exact(3 * pixels).zip(control.chunks_exact(pixels));
+        for (step, (rgb, control)) in inputs.enumerate() {
+            let at = step * Self::STEP_BYTES;
+            let mut words = [encode::<I, LANES>(isa, &routers, rgb, control); 2];
+            if LINKS == 2 {
+                words[1] =
+                    encode::<I, LANES>(isa, &routers, &rgb[3 * I::WIDTH..], &control[I::WIDTH..]);
+            }
+            for lane in 0..LANES {
+                let pair = [words[0][lane], words[1][lane]];
+                let by_link = if LINKS == 2 { isa.unzip(pair) } else { pair };
+                for link in 0..LINKS {
+                    isa.store_words(by_link[link], &mut links[link].1[lane][at..]);
+                }
+            }
+            for link in &mut links {
+                isa.store(clock, &mut link.0[at..]);
+            }
+        }
+        steps * Self::STEP_GROUPS
+    }
+
+    #[inline(always)]
+    fn receive<const LANES: usize, const LINKS: usize>(
+        &self,
+        from: Streams<'_>,
+        rgb: &mut [u8],
+        control: &mut [u8],
+    ) -> usize {
+        let (isa, routers) = (self.isa, self.from_lane);
+        let pixels = I::WIDTH * LINKS;
+        let steps = control.len() / pixels;
+        let from = from.map(|link| link.map(|lane| &lane[..steps * Self::STEP_BYTES + I::WIDTH]));
+        let outputs = rgb.chunks_exact_mut(3 * pixels).zip(control.chunks_exact_mut(pixels));
+        for (step, (rgb, control)) in outputs.enumerate() {
+            let at = step * Self::STEP_BYTES;
+            let mut words = [[isa.load_words(&from[0][0][at..]); MAX_LANES]; 2];
+            for lane in 0..LANES {
+                let first = isa.load_words(&from[0][lane][at..]);
+                [words[0][lane], words[1][lane]] = match LINKS {
+                    2 => isa.zip([first, isa.load_words(&from[1][lane][at..])]),
+                    _ => [first; 2],
+                };
+            }
+            for (half, &words) in words[..LINKS].iter().enumerate() {
+                let (colour, levels) = decode::<I, LANES>(isa, &routers, words);
+                isa.store_rgb(colour, &mut rgb[half * 3 * I::WIDTH..]);
+                isa.store(levels, &mut control[half * I::WIDTH..]);
+            }
+        }
+        steps * Self::STEP_GROUPS
+    }
+}
+
+#[inline(always)]
+fn encode<I: Isa, const LANES: usize>(
+    isa: I,
+    routers: &[[I::Router; PLANES]; MAX_LANES],
+    rgb: &[u8],
+    control: &[u8],
+) -> [I::Vector; MAX_LANES] {
+    let [red, green, blue] = isa.load_rgb(rgb);
+    let planes = [red, green, blue, isa.load(control)];
+    macro_rules! lane {
+        ($lane:literal: $first:ident $(, $plane:ident)+) => {{
+            let word = isa.route(planes[$first], &routers[$lane][$first]);
+            $(let word = isa.or(word, isa.route(planes[$plane], &routers[$lane][$plane]));)+
+            word
+        }};
+    }
+    let fourth = if LANES == 4 { lane!(3: RED, GREEN, BLUE) } else { red };
+    [lane!(0: RED, GREEN), lane!(1: GREEN, BLUE), lane!(2: BLUE, CONTROL), fourth]
+}
+
+#[inline(always)]
+fn decode<I: Isa, const LANES: usize>(
+    isa: I,
+    routers: &[[I::Router; PLANES]; MAX_LANES],
+    words: [I::Vector; MAX_LANES],
+) -> ([I::Vector; 3], I::Vector) {
+    macro_rules! plane {
+        ($plane:ident: $first:literal $(, $lane:literal)*) => {{
+            let bytes = isa.route(words[$first], &routers[$first][$plane]);
+            $(let bytes = match $lane < LANES {
+                true => isa.or(bytes, isa.route(words[$lane], &routers[$lane][$plane])),
+                false => bytes,
+            };)*
+            bytes
+        }};
+    }
+    ([plane!(RED: 0, 3), plane!(GREEN: 0, 1, 3), plane!(BLUE: 1, 2, 3)], plane!(CONTROL: 2))
+}

@@ -1,0 +1,198 @@
+//! 32 pixels at a time, as two halves of 16, since AVX2 shuffles bytes only within a half.
+
+use std::arch::x86_64::*;
+
+use super::algorithm::Isa;
+use super::rgb_tables::{gather, holds, scatter};
+use super::route::Route;
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Avx2(());
+
+impl Avx2 {
+    pub(super) fn detect() -> Option<Self> {
+        is_x86_feature_detected!("avx2").then_some(Self(()))
+    }
+
+    #[inline(always)]
+    fn load_halves(self, low: &[u8], high: &[u8]) -> __m256i {
+        // SAFETY: `self` proves the instructions, and the slicing proves 16 bytes each.
+        unsafe { _mm256_loadu2_m128i(high[..16].as_ptr().cast(), low[..16].as_ptr().cast()) }
+    }
+
+    /// Stores the low half at the start of `to`, then the high half at `high_at`.
+    #[inline(always)]
+    fn store_halves(self, bytes: __m256i, to: &mut [u8], high_at: usize) {
+        // SAFETY: `self` proves the instructions, and the slicing proves 16 bytes each.
+        unsafe {
+            _mm_storeu_si128(to[..16].as_mut_ptr().cast(), _mm256_castsi256_si128(bytes));
+            let high = _mm256_extracti128_si256::<1>(bytes);
+            _mm_storeu_si128(to[high_at..][..16].as_mut_ptr().cast(), high);
+        }
+    }
+
+    /// In each half, each byte of the result is the byte that `table` names.
+    #[inline(always)]
+    fn shuffle(self, bytes: __m256i, table: &[u8; 16]) -> __m256i {
+        // SAFETY: `self` proves the instructions.
+        unsafe { _mm256_shuffle_epi8(bytes, self.load_halves(table, table)) }
+    }
+
+    /// The first vector, but the second and third where their masks say.
+    #[inline(always)]
+    fn blend(self, [a, b, c]: [__m256i; 3], from_b: &[u8; 16], from_c: &[u8; 16]) -> __m256i {
+        let (from_b, from_c) = (self.load_halves(from_b, from_b), self.load_halves(from_c, from_c));
+        // SAFETY: `self` proves the instructions.
+        unsafe { _mm256_blendv_epi8(_mm256_blendv_epi8(a, b, from_b), c, from_c) }
+    }
+}
+
+/// [`holds`] as a byte mask.
+const fn held(register: usize, colour: usize) -> [u8; 16] {
+    let mut mask = [0; 16];
+    let mut position = 0;
+    while position < 16 {
+        mask[position] = (holds::<16>(register, colour) >> position & 1) as u8 * 0xff;
+        position += 1;
+    }
+    mask
+}
+
+impl Isa for Avx2 {
+    const WIDTH: usize = 32;
+    type Vector = __m256i;
+    /// What the low and the high nibble each contribute, once for each half.
+    type Router = [[u8; 32]; 2];
+
+    fn run<T>(self, work: impl FnOnce() -> T) -> T {
+        #[target_feature(enable = "avx2")]
+        fn enabled<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        // SAFETY: `self` exists only after `detect` found AVX2.
+        unsafe { enabled(work) }
+    }
+
+    fn router(self, route: Route) -> Self::Router {
+        [0, 4].map(|shift| std::array::from_fn(|index| route.apply((index as u8 & 15) << shift)))
+    }
+
+    #[inline(always)]
+    fn route(self, bytes: __m256i, [low, high]: &Self::Router) -> __m256i {
+        // SAFETY: `self` proves the instructions.
+        unsafe {
+            let nibble = _mm256_set1_epi8(15);
+            let high_nibbles = _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), nibble);
+            self.or(
+                _mm256_shuffle_epi8(self.load(low), _mm256_and_si256(bytes, nibble)),
+                _mm256_shuffle_epi8(self.load(high), high_nibbles),
+            )
+        }
+    }
+
+    #[inline(always)]
+    fn or(self, a: __m256i, b: __m256i) -> __m256i {
+        // SAFETY: `self` proves the instructions.
+        unsafe { _mm256_or_si256(a, b) }
+    }
+
+    #[inline(always)]
+    fn load(self, from: &[u8]) -> __m256i {
+        // SAFETY: `self` proves the instructions, and the slicing proves 32 bytes.
+        unsafe { _mm256_loadu_si256(from[..32].as_ptr().cast()) }
+    }
+
+    #[inline(always)]
+    fn store(self, bytes: __m256i, to: &mut [u8]) {
+        // SAFETY: `self` proves the instructions, and the slicing proves 32 bytes.
+        unsafe { _mm256_storeu_si256(to[..32].as_mut_ptr().cast(), bytes) }
+    }
+
+    #[inline(always)]
+    fn load_rgb(self, from: &[u8]) -> [__m256i; 3] {
+        let mixed = [
+            self.load_halves(from, &from[48..]),
+            self.load_halves(&from[16..], &from[64..]),
+            self.load_halves(&from[32..], &from[80..]),
+        ];
+        macro_rules! plane {
+            ($colour:literal) => {
+                self.shuffle(
+                    self.blend(mixed, &const { held(1, $colour) }, &const { held(2, $colour) }),
+                    &const { gather($colour) },
+                )
+            };
+        }
+        [plane!(0), plane!(1), plane!(2)]
+    }
+
+    #[inline(always)]
+    fn store_rgb(self, [red, green, blue]: [__m256i; 3], to: &mut [u8]) {
+        let placed = [
+            self.shuffle(red, &const { scatter(0) }),
+            self.shuffle(green, &const { scatter(1) }),
+            self.shuffle(blue, &const { scatter(2) }),
+        ];
+        let a = self.blend(placed, &const { held(0, 1) }, &const { held(0, 2) });
+        let b = self.blend(placed, &const { held(1, 1) }, &const { held(1, 2) });
+        let c = self.blend(placed, &const { held(2, 1) }, &const { held(2, 2) });
+        // SAFETY: `self` proves the instructions.
+        unsafe {
+            self.store(_mm256_permute2x128_si256::<0x20>(a, b), to);
+            self.store(_mm256_blend_epi32::<0xf0>(c, a), &mut to[32..]);
+            self.store(_mm256_permute2x128_si256::<0x31>(b, c), &mut to[64..]);
+        }
+    }
+
+    #[inline(always)]
+    fn load_words(self, from: &[u8]) -> __m256i {
+        // Each word lies within two bytes. Multiplying shifts each such window by its own amount:
+        // even words down into the low byte, odd words up into the high one.
+        let bytes = self.load_halves(from, &from[14..]);
+        let even = self.shuffle(bytes, &[1, 0, 2, 1, 4, 3, 6, 5, 8, 7, 9, 8, 11, 10, 13, 12]);
+        let odd = self.shuffle(bytes, &[1, 0, 3, 2, 5, 4, 7, 6, 8, 7, 10, 9, 12, 11, 14, 13]);
+        // SAFETY: `self` proves the instructions.
+        unsafe {
+            let even = _mm256_mulhi_epu16(even, _mm256_set1_epi64x(0x0200_0800_2000_0080));
+            let odd = _mm256_mullo_epi16(odd, _mm256_set1_epi64x(0x0001_0004_0010_0040));
+            _mm256_blendv_epi8(odd, even, _mm256_set1_epi16(0x00ff))
+        }
+    }
+
+    #[inline(always)]
+    fn store_words(self, words: __m256i, to: &mut [u8]) {
+        // SAFETY: `self` proves the instructions.
+        let groups = unsafe {
+            let pairs = _mm256_maddubs_epi16(_mm256_set1_epi16(0x0180), words);
+            let quads = _mm256_madd_epi16(pairs, _mm256_set1_epi32(0x0001_4000));
+            _mm256_or_si256(_mm256_slli_epi64::<28>(quads), _mm256_srli_epi64::<32>(quads))
+        };
+        let packed = self.shuffle(groups, &[6, 5, 4, 3, 2, 1, 0, 14, 13, 12, 11, 10, 9, 8, 7, 15]);
+        self.store_halves(packed, &mut to[..32], 14);
+    }
+
+    #[inline(always)]
+    fn unzip(self, [a, b]: [__m256i; 2]) -> [__m256i; 2] {
+        const EVEN_THEN_ODD: [u8; 16] = [0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15];
+        let (a, b) = (self.shuffle(a, &EVEN_THEN_ODD), self.shuffle(b, &EVEN_THEN_ODD));
+        // SAFETY: `self` proves the instructions.
+        unsafe {
+            [
+                _mm256_permute4x64_epi64::<0xd8>(_mm256_unpacklo_epi64(a, b)),
+                _mm256_permute4x64_epi64::<0xd8>(_mm256_unpackhi_epi64(a, b)),
+            ]
+        }
+    }
+
+    #[inline(always)]
+    fn zip(self, [even, odd]: [__m256i; 2]) -> [__m256i; 2] {
+        // SAFETY: `self` proves the instructions.
+        unsafe {
+            let (low, high) = (_mm256_unpacklo_epi8(even, odd), _mm256_unpackhi_epi8(even, odd));
+            [
+                _mm256_permute2x128_si256::<0x20>(low, high),
+                _mm256_permute2x128_si256::<0x31>(low, high),
+            ]
+        }
+    }
+}
