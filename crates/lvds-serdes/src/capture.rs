@@ -30,7 +30,7 @@ pub struct Capture<'a> {
     pub samples: Samples<'a>,
     /// The same shape as `samples`, with a 1 for each level that was X, Z or U; `None` if none was.
     pub unknown: Option<Samples<'a>>,
-    /// When each clock began. If empty, a tick is a clock, counted from the start of the stream.
+    /// When each clock began. If empty, a tick is a pixel, counted from the start of the stream.
     pub ticks: &'a [u64],
     /// What happened during the block, in order.
     pub events: &'a [Event],

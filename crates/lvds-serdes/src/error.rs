@@ -19,6 +19,12 @@ pub enum Error {
     /// Streams that run side by side differ in length.
     #[error("streams that run side by side differ in length: {0} and {1}")]
     Length(usize, usize),
+    /// A word cannot start this many bits after the clock's edge.
+    #[error("the word phase is {0}, but it must be 0 to 6")]
+    WordPhase(u8),
+    /// A fault does not fit the link.
+    #[error("{0}")]
+    Fault(String),
     /// This processor lacks the instructions of a SIMD level.
     #[error("this processor cannot run the {0} kernels")]
     Level(crate::SimdLevel),

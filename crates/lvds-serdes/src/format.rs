@@ -31,6 +31,20 @@ impl LaneWords {
             *place = word & 0x7f;
         }
     }
+
+    /// Combines each lane's word with the same lane's of `other`.
+    #[inline]
+    #[must_use]
+    pub fn zip_with(self, other: Self, combine: impl Fn(u8, u8) -> u8) -> Self {
+        Self(std::array::from_fn(|lane| combine(self.0[lane], other.0[lane]) & 0x7f))
+    }
+
+    /// With each word's slots in reverse order.
+    #[inline]
+    #[must_use]
+    pub fn mirrored(self) -> Self {
+        Self((u32::from_le_bytes(self.0).reverse_bits() >> 1).to_be_bytes())
+    }
 }
 
 /// A bit map, its slot order and the number of links.
