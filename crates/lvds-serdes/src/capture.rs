@@ -108,8 +108,7 @@ pub enum EventKind {
     },
     /// Where a data lane's edges lay against the sampling grid, in bit times; late is positive.
     ///
-    /// An event covers a stretch of clocks whose edges are all inside the margin, or begins at
-    /// the first edge outside it.
+    /// An event sums up a short stretch of clocks, and is dated by its first edge outside the margin.
     LaneSkew {
         /// The data lane.
         wire: Wire,

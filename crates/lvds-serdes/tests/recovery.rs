@@ -11,7 +11,7 @@ fn edges(words: &[[u8; 3]], clock_slots: [u32; 7], late_ps: u64) -> Vec<WireStep
     for (bit, (word, slot)) in words.iter().flat_map(|w| (0..7).map(move |s| (w, s))).enumerate() {
         let tick = (bit as f64 * 15625.0 / 7.0).round() as u64;
         let level = |lane: usize| u32::from(word[lane] >> (6 - slot) & 1) << lane;
-        let others = clock_slots[slot] * CLOCK | level(0) | level(2);
+        let others = (clock_slots[slot] * CLOCK) | level(0) | level(2);
         if late_ps > 0 {
             steps.push(WireStep::new(tick, others | lane1));
         }
@@ -60,7 +60,7 @@ fn skew_is_held_against_a_fifth_of_a_bit() {
         let (words, events) =
             recover(&edges(&some_words(), STANDARD, late_ps), 1, Sampling::default());
         assert_eq!(words, some_words());
-        let [EventKind::LaneSkew { wire, worst_bits, edges_outside, .. }] = events[..] else {
+        let [EventKind::LaneSkew { wire, worst_bits, edges_outside, .. }, ..] = events[..] else {
             panic!("{events:?}")
         };
         assert_eq!((wire, edges_outside > 0), (Wire::data(0, 1), outside));

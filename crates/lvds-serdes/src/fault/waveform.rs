@@ -140,11 +140,11 @@ impl Waveform {
     }
 
     fn skew_fs(&self, wire: Wire) -> i64 {
-        let skews = self.faults.iter().filter_map(|fault| match *fault {
+        let skew_fs = self.faults.iter().rev().find_map(|fault| match *fault {
             LinkFault::SkewFs(skewed, skew_fs) if skewed == wire => Some(skew_fs),
             _ => None,
         });
-        skews.last().unwrap_or(0)
+        skew_fs.unwrap_or(0)
     }
 
     /// Moves on by one clock, and returns its start, its bit time and whether it glitches.

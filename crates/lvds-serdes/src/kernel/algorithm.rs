@@ -128,8 +128,8 @@ impl<I: Isa> Coder<I> {
                 words[1] =
                     encode::<I, LANES>(isa, &routers, &rgb[3 * I::WIDTH..], &control[I::WIDTH..]);
             }
-            for lane in 0..LANES {
-                let pair = [words[0][lane], words[1][lane]];
+            for (lane, &first) in words[0][..LANES].iter().enumerate() {
+                let pair = [first, words[1][lane]];
                 let by_link = if LINKS == 2 { isa.unzip(pair) } else { pair };
                 for link in 0..LINKS {
                     isa.store_words(by_link[link], &mut links[link].1[lane][at..]);

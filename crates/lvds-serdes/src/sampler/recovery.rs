@@ -16,6 +16,7 @@ const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
 const MAX_HELD_STEPS: usize = 256;
 /// An offset this small is the rounding of time, not skew.
 const NEGLIGIBLE_BITS: f32 = 0.005;
+const SKEW_STRETCH_CLOCKS: u64 = 64;
 const CLOCK_HIGH_SLOTS: f32 = 4.0;
 
 /// One clock of one link.
@@ -79,6 +80,7 @@ pub(super) struct Recovery {
     lead_in: Option<Box<Self>>,
     previous: Option<(u64, Period)>,
     skews: [Skew; MAX_LANES],
+    skews_since_tick: u64,
     margin_bits: f32,
     pattern_streak: Streak,
     mismatch_streaks: [Streak; 8],
@@ -100,6 +102,7 @@ impl Recovery {
             lead_in: None,
             previous: None,
             skews: Default::default(),
+            skews_since_tick: 0,
             margin_bits: sampling.skew_margin_bits,
             pattern_streak: Streak::default(),
             mismatch_streaks: Default::default(),
@@ -206,6 +209,11 @@ impl Recovery {
             let step_bits = self.sampling.step_ticks as f32 * slots_per_tick;
             self.watch_pattern(start..end, slots_per_tick, step_bits, events);
             if !on_grid {
+                // Short stretches keep a stray edge at start-up apart from the edges after it.
+                if start.saturating_sub(self.skews_since_tick) / SKEW_STRETCH_CLOCKS > ticks {
+                    self.report_skews(events);
+                    self.skews_since_tick = start;
+                }
                 self.watch_skew(start, slots_per_tick, step_bits);
             }
             if !self.plain {
@@ -278,8 +286,7 @@ impl Recovery {
         }
     }
 
-    /// Reports what has been summed up over the block.
-    pub(super) fn end_block(&mut self, events: &mut EventQueue) {
+    fn report_skews(&mut self, events: &mut EventQueue) {
         for (lane, skew) in std::mem::take(&mut self.skews).into_iter().enumerate() {
             let Skew { first_tick, worst_bits, edges_outside } = skew;
             if worst_bits.abs() >= NEGLIGIBLE_BITS {
@@ -290,6 +297,11 @@ impl Recovery {
                 );
             }
         }
+    }
+
+    /// Reports what has been summed up over the block.
+    pub(super) fn end_block(&mut self, events: &mut EventQueue) {
+        self.report_skews(events);
         self.pattern_streak = Streak::default();
         self.mismatch_streaks = Default::default();
     }

@@ -1,0 +1,258 @@
+//! The timing generator: pictures in, every clock of the raster out.
+
+use lvds_serdes::{Bus, Control, Rgb};
+
+use crate::error::refuse;
+use crate::{Axis, Error, Mode, Polarity};
+
+/// A block of this many pixels stays in the processor's cache on its way through the link.
+const BLOCK_PIXELS: usize = 8192;
+
+/// A slip in a source's timing. Frames and active lines count from 0.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TimingFault {
+    /// A line lacks its last pixels, and all after them comes early.
+    ShortLine {
+        /// The frame.
+        frame: u64,
+        /// The line.
+        line: usize,
+        /// The pixels lost.
+        pixels: usize,
+    },
+    /// A line's HS pulse comes late, or early if negative.
+    MovedSync {
+        /// The frame.
+        frame: u64,
+        /// The line.
+        line: usize,
+        /// How far it moves.
+        pixels: i32,
+    },
+    /// A line is not sent at all.
+    DroppedLine {
+        /// The frame.
+        frame: u64,
+        /// The line.
+        line: usize,
+    },
+    /// The source runs dry in the middle of a line.
+    Underflow {
+        /// The frame.
+        frame: u64,
+        /// The line.
+        line: usize,
+        /// For how long.
+        pixels: usize,
+        /// Whether DE drops meanwhile. If not, the pixels are black.
+        drops_de: bool,
+    },
+    /// The last line of the vertical blanking is cut short.
+    PartialLine {
+        /// The frame, or `None` for all.
+        frame: Option<u64>,
+        /// What is left of the line.
+        pixels: usize,
+    },
+}
+
+/// One line of the raster, in pixels from where DE would rise.
+struct Line {
+    de_end: i32,
+    dry: std::ops::Range<i32>,
+    dry_drops_de: bool,
+    hs: std::ops::Range<i32>,
+    total: i32,
+}
+
+/// Turns pictures into a video stream.
+///
+/// The stream opens with a vertical blanking, and [`finish`](Self::finish) closes it with the first
+/// line of one more frame. A receiver can so measure every quantity of every frame.
+#[derive(Debug, Clone)]
+pub struct Generator {
+    mode: Mode,
+    faults: Vec<TimingFault>,
+    frames_sent: u64,
+    /// How far into the next line the last HS pulse reaches.
+    hs_spill: i32,
+    black: Vec<Rgb>,
+    bus: Bus,
+}
+
+impl Generator {
+    /// A generator of `mode` for one link or two. It refuses what cannot be sent.
+    pub fn new(mode: Mode, links: usize, faults: &[TimingFault]) -> Result<Self, Error> {
+        mode.check_sendable(links.max(1))?;
+        let (width, height, h) = (mode.width(), mode.height(), mode.span(Axis::Horizontal));
+        for fault in faults {
+            let (line, pixels, most) = match *fault {
+                TimingFault::ShortLine { line, pixels, .. } => (line, pixels, width - 1),
+                TimingFault::MovedSync { line, pixels, .. } => {
+                    (line, pixels.unsigned_abs() as usize, width / 4)
+                }
+                TimingFault::DroppedLine { line, .. } => (line, links, links),
+                TimingFault::Underflow { line, pixels, .. } => {
+                    (line, pixels, width.saturating_sub(1) / 2)
+                }
+                TimingFault::PartialLine { pixels, .. } => (0, pixels, h.total() as usize - 1),
+            };
+            if line >= height {
+                refuse!("a fault is at line {line}, but the lines are 0 to {}", height - 1);
+            }
+            if !(1..=most).contains(&pixels) || !pixels.is_multiple_of(links) {
+                let even = if links == 2 { ", and even on a dual link" } else { "" };
+                refuse!(
+                    "a fault takes {pixels} pixels, but in this mode it must be 1 to {most}{even}"
+                );
+            }
+        }
+        let black = vec![[0; 3]; h.total() as usize];
+        Ok(Self {
+            mode,
+            faults: faults.to_vec(),
+            frames_sent: 0,
+            hs_spill: 0,
+            black,
+            bus: Bus::new(),
+        })
+    }
+
+    /// The pixels before `x` in an active line of a frame, if no fault changes the timing.
+    pub fn pixels_before(&self, frame: u64, line: usize, x: usize) -> u64 {
+        let line_pixels = self.mode.span(Axis::Horizontal).total() as u64;
+        let lines = self.lead_in_lines() as u64 + line as u64;
+        frame
+            .saturating_mul(self.mode.frame_pixels())
+            .saturating_add(lines * line_pixels + x as u64)
+    }
+
+    /// Two at least, since only DE low for longer than a line shows a vertical blanking.
+    fn lead_in_lines(&self) -> i32 {
+        self.mode.span(Axis::Vertical).blank().max(2)
+    }
+
+    /// Sends a frame and the blanking after it to `sink`, a block at a time.
+    ///
+    /// `pixels` holds the mode's active area row by row. What it lacks is black.
+    pub fn frame<E>(
+        &mut self,
+        pixels: &[Rgb],
+        mut sink: impl FnMut(&Bus) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let v = self.mode.span(Axis::Vertical);
+        if self.frames_sent == 0 {
+            for line in v.total() - self.lead_in_lines()..v.total() {
+                self.send_line(None, line.max(v.active), &[], &mut sink)?;
+            }
+        }
+        let mut rows = pixels.chunks_exact(self.mode.width());
+        for line in 0..v.total() {
+            self.send_line(
+                Some(self.frames_sent),
+                line,
+                rows.next().unwrap_or_default(),
+                &mut sink,
+            )?;
+        }
+        self.frames_sent += 1;
+        Ok(())
+    }
+
+    /// Sends as much of a black frame as ends the last blanking and its VS pulse.
+    pub fn finish<E>(mut self, mut sink: impl FnMut(&Bus) -> Result<(), E>) -> Result<(), E> {
+        for line in 0..=(-self.mode.span(Axis::Vertical).parts[2]).max(0) {
+            self.send_line(None, line, &[], &mut sink)?;
+        }
+        sink(&self.bus)
+    }
+
+    /// The shape of a line with its faults; `None` if it is dropped.
+    fn shape(&self, frame_now: Option<u64>, line_now: i32) -> Option<Line> {
+        let (h, v) = (self.mode.span(Axis::Horizontal), self.mode.span(Axis::Vertical));
+        let (hs_start, de_end) =
+            (h.active + h.parts[0], if line_now < v.active { h.active } else { 0 });
+        let mut shape = Line {
+            de_end,
+            dry: 0..0,
+            dry_drops_de: false,
+            hs: hs_start..hs_start + h.parts[1],
+            total: h.total(),
+        };
+        let here = |frame: u64, line: usize| (Some(frame), line as i32) == (frame_now, line_now);
+        for &fault in &self.faults {
+            match fault {
+                TimingFault::ShortLine { frame, line, pixels } if here(frame, line) => {
+                    let lost = (pixels as i32).min(shape.de_end - 1);
+                    (shape.de_end, shape.total) = (shape.de_end - lost, shape.total - lost);
+                    shape.hs = shape.hs.start - lost..shape.hs.end - lost;
+                }
+                TimingFault::MovedSync { frame, line, pixels } if here(frame, line) => {
+                    shape.hs = shape.hs.start + pixels..shape.hs.end + pixels;
+                }
+                TimingFault::DroppedLine { frame, line } if here(frame, line) => return None,
+                TimingFault::Underflow { frame, line, pixels, drops_de } if here(frame, line) => {
+                    let start = h.active / 4 * 2;
+                    (shape.dry, shape.dry_drops_de) = (start..start + pixels as i32, drops_de);
+                }
+                TimingFault::PartialLine { frame, pixels }
+                    if line_now == v.total() - 1
+                        && frame_now.is_some()
+                        && frame.or(frame_now) == frame_now =>
+                {
+                    shape.total = pixels as i32;
+                    shape.hs.end = shape.hs.end.min(shape.total);
+                }
+                _ => {}
+            }
+        }
+        Some(shape)
+    }
+
+    fn send_line<E>(
+        &mut self,
+        frame: Option<u64>,
+        line: i32,
+        row: &[Rgb],
+        sink: &mut impl FnMut(&Bus) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let Some(shape) = self.shape(frame, line) else { return Ok(()) };
+        let v = self.mode.span(Axis::Vertical);
+        let level = |axis, asserted: bool| {
+            asserted == (self.mode.polarity(axis) == Some(Polarity::Positive))
+        };
+        let vs = level(
+            Axis::Vertical,
+            (line - v.active - v.parts[0]).rem_euclid(v.total()) < v.parts[1],
+        );
+
+        let cuts = [
+            0,
+            self.hs_spill,
+            shape.dry.start,
+            shape.dry.end,
+            shape.de_end,
+            shape.hs.start,
+            shape.hs.end,
+            shape.total,
+        ];
+        let mut cuts = cuts.map(|x| x.clamp(0, shape.total));
+        cuts.sort_unstable();
+        for run in cuts.windows(2).filter(|run| run[0] < run[1]) {
+            let (x, columns) = (run[0], run[0] as usize..run[1] as usize);
+            let (active, dry) = (x < shape.de_end, shape.dry.contains(&x));
+            let hs = level(Axis::Horizontal, x < self.hs_spill || shape.hs.contains(&x));
+            let colours =
+                row.get(columns.clone()).filter(|_| active && !dry).unwrap_or(&self.black[columns]);
+            self.bus
+                .push_run(colours, Control::new(active && !(dry && shape.dry_drops_de), hs, vs));
+        }
+        self.hs_spill = shape.hs.end - shape.total;
+        if self.bus.len() >= BLOCK_PIXELS {
+            sink(&self.bus)?;
+            self.bus.clear();
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,161 @@
+//! Finds an EDID in text: plain hex, a dump tool's listing, a C array or a pasted log.
+
+use super::edid::HEADER;
+
+/// A base block and every extension that one can announce.
+const MAX_EDID_BYTES: usize = 256 * 128;
+const ROW_BYTES: usize = 16;
+
+/// A run of lines of hex.
+#[derive(Default)]
+struct Listing<'a> {
+    bytes: Vec<u8>,
+    /// The last row's offset as written, and where its bytes begin.
+    last_row: Option<(&'a str, usize)>,
+    /// Whether a `*` stands for repeats of the last row.
+    repeating: bool,
+    /// Whether it follows the name of a built-in display's connector.
+    built_in: bool,
+}
+
+/// The first EDID in `text`, or that of the built-in display where it lists several.
+pub(crate) fn edid_from_hex(text: &str) -> Option<Vec<u8>> {
+    let text = text.to_lowercase();
+    let mut listings = vec![Listing::default()];
+    let mut built_in = false;
+    for line in text.lines() {
+        if line.contains("connected") || line.contains("edid for output") {
+            built_in = ["lvds", "edp", "dsi"].iter().any(|connector| line.contains(connector));
+        }
+        let listing = listings.last_mut()?;
+        if !listing.take_line(line) {
+            if listing.edid().is_some() {
+                listings.push(Listing::default());
+            }
+            *listings.last_mut()? = Listing { built_in, ..Listing::default() };
+        }
+    }
+    let found = || listings.iter().filter(|listing| listing.edid().is_some());
+    found().find(|listing| listing.built_in).or_else(|| found().next())?.edid()
+}
+
+fn hex_bytes(word: &str) -> Option<Vec<u8>> {
+    let (pairs, []) = word.as_bytes().as_chunks::<2>() else { return None };
+    let digit = |digit: u8| char::from(digit).to_digit(16);
+    pairs.iter().map(|&[high, low]| Some((digit(high)? << 4 | digit(low)?) as u8)).collect()
+}
+
+fn is_hex(word: &str) -> bool {
+    !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_hexdigit())
+}
+
+/// The line without a log's prefix, a C declaration or comments.
+fn payload(line: &str) -> &str {
+    let line = line.trim();
+    let logged = ["(ii)", "(--)", "(==)"].iter().any(|marker| line.contains(marker))
+        && line.starts_with(['[', '(']);
+    let line = match line.split_once("):") {
+        Some((_, rest)) if logged => rest,
+        _ if line.starts_with('[') && !line.starts_with("[0") => {
+            line.split_once(']').map_or(line, |split| split.1)
+        }
+        _ => line,
+    };
+    let line = line
+        .trim_start()
+        .strip_prefix("/*")
+        .and_then(|rest| rest.split_once("*/"))
+        .map_or(line, |split| split.1);
+    let line = ["//", "/*", "#"]
+        .iter()
+        .fold(line, |line, comment| line.split(comment).next().unwrap_or(line));
+    let labelled = line.split_once(['{', '=', ':']).filter(|(label, _)| {
+        let label = label.trim().trim_start_matches("0x");
+        !label.starts_with(|c: char| c.is_ascii_digit()) && !is_hex(label)
+    });
+    labelled.map_or(line, |split| split.1).trim()
+}
+
+impl<'a> Listing<'a> {
+    /// Takes a line, unless it is not hex and so ends the listing.
+    fn take_line(&mut self, line: &'a str) -> bool {
+        let line = payload(line);
+        self.repeating |= line == "*";
+        if matches!(line, "" | "*" | "{") || self.bytes.len() > MAX_EDID_BYTES {
+            return true;
+        }
+        let before = self.bytes.len();
+        let (first, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
+        let offset = first.trim_start_matches("0x").trim_end_matches([':', '|', 'h']);
+        let next_len = rest.split_whitespace().next().map(str::len);
+        let has_offset = is_hex(offset)
+            && (first.ends_with([':', '|'])
+                || ((3..=8).contains(&offset.len())
+                    && next_len.map_or(self.last_row.is_some(), |len| len != first.len())));
+        if has_offset {
+            self.start_row(offset);
+            self.take_row(rest);
+            return true;
+        }
+        self.take_words(line);
+        self.bytes.len() > before
+    }
+
+    fn start_row(&mut self, offset: &'a str) {
+        if let Some((last_offset, start)) = self.last_row.filter(|_| self.repeating) {
+            // od counts in octal, the others in hex.
+            let mut radixes = [16, 8, 10].into_iter();
+            let radix =
+                radixes.find(|&radix| usize::from_str_radix(last_offset, radix) == Ok(start));
+            let end =
+                usize::from_str_radix(offset, radix.unwrap_or(16)).unwrap_or(0).min(MAX_EDID_BYTES);
+            let row = self.bytes[start..].to_vec();
+            let missing = end.saturating_sub(self.bytes.len());
+            self.bytes.extend(row.iter().cycle().take(missing));
+        }
+        self.repeating = false;
+        self.last_row = Some((offset, self.bytes.len()));
+    }
+
+    /// A dump's row. Its column of characters can look like hex too, but follows a wide gap.
+    fn take_row(&mut self, row: &str) {
+        let start = self.bytes.len();
+        for group in row.trim_start().split("  ") {
+            let whole_rows =
+                self.bytes.len() > start && (self.bytes.len() - start).is_multiple_of(ROW_BYTES);
+            let taken = self.bytes.len() - start;
+            if (whole_rows || (taken > 0 && group.trim().len() == taken && !group.contains(' ')))
+                || !self.take_words(group)
+            {
+                break;
+            }
+        }
+    }
+
+    /// Takes words for as long as they are hex, and says whether all were.
+    fn take_words(&mut self, text: &str) -> bool {
+        let is_separator = |c: char| c.is_whitespace() || ",;:{}[]()<>\"'\\-".contains(c);
+        for word in text.split(is_separator).filter(|word| !word.is_empty() && *word != "b") {
+            let marked = ["0x", "x", "$", "h"].iter().find_map(|prefix| word.strip_prefix(prefix));
+            let digits =
+                marked.or(word.strip_suffix('h')).map(|digits| digits.trim_end_matches('u'));
+            let bytes = match digits {
+                Some(digit) if digit.len() == 1 => hex_bytes(&format!("0{digit}")),
+                _ => hex_bytes(digits.unwrap_or(word)),
+            };
+            let Some(bytes) = bytes else { return false };
+            self.bytes.extend(bytes);
+        }
+        true
+    }
+
+    fn edid(&self) -> Option<Vec<u8>> {
+        // Plain hexdump and od print little-endian words.
+        [1, 2, 4].into_iter().find_map(|word_bytes| {
+            let bytes: Vec<u8> =
+                self.bytes.chunks(word_bytes).flat_map(|word| word.iter().rev()).copied().collect();
+            let start = bytes.windows(HEADER.len()).position(|window| window == HEADER)?;
+            Some(bytes[start..].to_vec())
+        })
+    }
+}

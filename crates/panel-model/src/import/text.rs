@@ -1,0 +1,44 @@
+//! Text, however it was saved.
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::Quantity;
+
+/// Decodes UTF-8, UTF-16 or a Windows code page, with plain spaces and line ends.
+pub(super) fn decode(bytes: &[u8]) -> String {
+    let zeros_at = |parity: usize| {
+        bytes.iter().skip(parity).step_by(2).take(64).filter(|&&byte| byte == 0).count()
+    };
+    let pairs = (bytes.len() / 2).min(64);
+    let utf32 = |to_char: fn([u8; 4]) -> u32| -> String {
+        bytes.as_chunks().0.iter().filter_map(|&unit| char::from_u32(to_char(unit))).collect()
+    };
+    let text = match Encoding::for_bom(bytes) {
+        _ if bytes.starts_with(&[0xff, 0xfe, 0, 0]) => utf32(u32::from_le_bytes).into(),
+        _ if bytes.starts_with(&[0, 0, 0xfe, 0xff]) => utf32(u32::from_be_bytes).into(),
+        Some((marked, _)) => marked.decode(bytes).0,
+        None if zeros_at(1) * 2 > pairs => UTF_16LE.decode(bytes).0,
+        None if zeros_at(0) * 2 > pairs => UTF_16BE.decode(bytes).0,
+        None if str::from_utf8(bytes).is_ok() => UTF_8.decode(bytes).0,
+        None => WINDOWS_1252.decode(bytes).0,
+    };
+    let plain = |c| match c {
+        '\u{feff}' | '\u{200b}' | '\u{1a}' | '\0' => None,
+        '\u{a0}' | '\u{2007}' | '\u{202f}' => Some(' '),
+        '\r' => Some('\n'),
+        _ => Some(c),
+    };
+    text.replace("\r\r\n", "\n").replace("\r\n", "\n").chars().filter_map(plain).collect()
+}
+
+/// Whether lower-case text has a panel file's table or keys.
+pub(super) fn looks_like_panel_file(text: &str) -> bool {
+    text.lines().map(str::trim).any(|line| {
+        let table = line.strip_prefix('[').map(|rest| rest.trim_start().starts_with("timing"));
+        let key =
+            line.split_once('=').filter(|_| !line.ends_with([';', ','])).map(|(key, _)| key.trim());
+        let is_key =
+            |key| key == "format" || Quantity::ALL.iter().any(|quantity| quantity.name() == key);
+        table.unwrap_or_else(|| key.is_some_and(is_key))
+    })
+}

@@ -1,0 +1,351 @@
+//! The panel at work: fed a stream, it gives frames and a report.
+
+use std::collections::VecDeque;
+
+use lvds_serdes::{Bus, Capture, Control, Rgb, Samples, Wire, expand_colour};
+
+use crate::diagnosis::Doctor;
+use crate::error::refuse;
+use crate::evidence::Recorder;
+use crate::golden::Mismatches;
+use crate::judge::{self, Criteria, Findings, LinkFacts};
+use crate::link_watch::LinkWatch;
+use crate::meter::{MAX_PICTURE_PIXELS, Meter, Shown, Spot};
+use crate::power::{self, PowerLog};
+use crate::receiver::Receiver;
+use crate::units::counted;
+use crate::{Error, Frame, FrameRecord, Panel, Place, Report, Rule, Settings, Stream};
+
+/// Single pixels are gathered into blocks of this many.
+const PUSH_BLOCK_PIXELS: usize = 4096;
+
+/// A panel that is fed a stream. It does no I/O, and holds a few frames however long the stream is.
+#[derive(Debug, Clone)]
+pub struct Monitor {
+    settings: Settings,
+    stream: Stream,
+    receiver: Receiver,
+    meter: Meter,
+    link: LinkWatch,
+    doctor: Option<Doctor>,
+    recorder: Option<Recorder>,
+    mismatches: Mismatches,
+    pushed: Bus,
+    records: Vec<FrameRecord>,
+    frames: VecDeque<Frame>,
+    notes: Vec<String>,
+}
+
+impl Monitor {
+    /// A monitor for any kind of stream.
+    pub fn new(settings: Settings, stream: Stream) -> Self {
+        let (receiver, notes) = Receiver::new(&settings, &stream);
+        let size = settings
+            .panel
+            .as_ref()
+            .map(|panel| [panel.typical_mode().width(), panel.typical_mode().height()]);
+        let links = receiver.format.links();
+        let mut meter = Meter::new(links, stream.has_rate.then_some(stream.timebase), size);
+        meter.choose_frames(settings.skip_frames, settings.max_frames);
+        meter.analysed = settings.keep_evidence.then(Vec::new);
+        Self {
+            link: LinkWatch::new(
+                stream,
+                links,
+                PowerLog::new(settings.panel.as_ref(), stream.timebase),
+            ),
+            doctor: (!settings.without_diagnosis)
+                .then(|| Doctor::new(&settings, &stream, &receiver)),
+            recorder: settings.keep_evidence.then(Recorder::default),
+            mismatches: Mismatches::default(),
+            pushed: Bus::new(),
+            records: Vec::new(),
+            frames: VecDeque::new(),
+            settings,
+            stream,
+            receiver,
+            meter,
+            notes,
+        }
+    }
+
+    /// A panel on a parallel bus with a steady pixel clock.
+    pub fn for_panel(panel: Panel, pixel_clock_hz: u64) -> Self {
+        Self::new(Settings::new().with_panel(panel), Stream::clocked(pixel_clock_hz))
+    }
+
+    /// Takes one clock of a [clocked](Stream::clocked) parallel stream.
+    #[inline]
+    pub fn push(&mut self, rgb: Rgb, control: Control) -> Result<(), Error> {
+        self.pushed.push(rgb, control);
+        if self.pushed.len() < PUSH_BLOCK_PIXELS { Ok(()) } else { self.flush() }
+    }
+
+    fn flush(&mut self) -> Result<(), Error> {
+        let mut pushed = std::mem::take(&mut self.pushed);
+        let fed = if pushed.is_empty() {
+            Ok(())
+        } else {
+            self.feed(&Capture::new(Samples::Parallel(&pushed)))
+        };
+        pushed.clear();
+        self.pushed = pushed;
+        fed
+    }
+
+    /// Takes the next block. It fails if the block does not fit the stream, or an expected picture cannot be had.
+    pub fn feed(&mut self, capture: &Capture<'_>) -> Result<(), Error> {
+        if !self.pushed.is_empty() {
+            self.flush()?;
+        }
+        let links = self.receiver.format.links();
+        let (bus, levels) = self.receiver.receive(capture)?;
+        let clocks = bus.len() / links;
+        if capture.ticks.len() != clocks && !(self.stream.clocked && capture.ticks.is_empty()) {
+            refuse!("a block has {clocks} clocks, but times for {}", capture.ticks.len());
+        }
+        if let Some(recorder) = &mut self.recorder {
+            recorder.record(bus);
+        }
+        let mut done = 0;
+        for event in capture.events.iter().map(Some).chain([None]) {
+            let until = event.map_or(clocks, |event| event.clock.clamp(done, clocks));
+            let (pixels, ticks) =
+                (done * links..until * links, capture.ticks.get(done..until).unwrap_or_default());
+            self.meter.push(
+                &bus.rgb()[pixels.clone()],
+                &levels[pixels.clone()],
+                if self.stream.clocked { &[] } else { ticks },
+            );
+            self.link.clocks(ticks, &levels[pixels]);
+            if let Some(event) = event {
+                self.link.event(event, &mut self.meter);
+            }
+            done = until;
+        }
+        if let (Some(doctor), Samples::Serial(lanes)) = (&mut self.doctor, capture.samples) {
+            doctor.record(lanes, capture.unknown.is_some(), &self.meter);
+        }
+        self.take_results()
+    }
+
+    /// The oldest frame not yet taken, if [frames are kept](Settings::with_frames_kept).
+    ///
+    /// A frame is ready once a line's time of blanking has followed it.
+    pub fn take_frame(&mut self) -> Result<Option<Frame>, Error> {
+        self.flush()?;
+        Ok(self.frames.pop_front())
+    }
+
+    /// Whether [as many frames as were asked for](Settings::with_max_frames) have been judged.
+    pub fn is_done(&self) -> bool {
+        self.meter.is_done()
+    }
+
+    /// The report if the stream ended here. The monitor goes on as before.
+    pub fn report(&self) -> Result<Report, Error> {
+        self.clone().finish()
+    }
+
+    /// Ends the stream. A last frame may still be there to [take](Self::take_frame) afterwards.
+    pub fn finish(&mut self) -> Result<Report, Error> {
+        self.flush()?;
+        self.meter.finish();
+        self.take_results()?;
+        let (mut findings, end) =
+            (self.judge(), self.place(Spot { edge: self.meter.now(), raster: None }));
+        if self.records.is_empty() {
+            findings.add(judge::no_frame(&self.meter, &self.facts()).at(end, 1, "time"), None);
+        }
+        findings.checked(Rule::NoFrame);
+        self.judge_pictures(true, &mut findings);
+        let (power, power_trace) = self.judge_power(&mut findings);
+        findings.notes.splice(0..0, self.notes.iter().cloned().chain(self.coverage_notes()));
+
+        let measurements = self.meter.measurements();
+        let mut report = findings.into_report(measurements, &self.settings);
+        let format = self.receiver.format;
+        if let Some(recorder) = &mut self.recorder {
+            recorder.cut_excerpts(report.violations.iter(), format.links() as u64);
+            report.evidence = recorder.evidence.clone();
+        }
+        (report.power, report.evidence.power, report.evidence.format) =
+            (power, power_trace, Some(format));
+        (report.frames, report.end) = (self.records.clone(), end);
+        if let Some((links, lanes)) = self.stream.serial {
+            (report.mapping, report.links) =
+                (Some(format.mapping().to_string()), Some(format.links()));
+            let data = Wire::all(links, lanes).filter(|wire| wire.lane().is_some());
+            report.lane_skew_bits = data
+                .map(|wire| {
+                    (wire.to_string(), self.link.skew_bits.get(&wire).copied().unwrap_or(0.0))
+                })
+                .collect();
+        }
+        if self.settings.panel.is_none() {
+            report.accepted_by = Some(judge::accepting_panels(measurements, report.links));
+        }
+        if let Some(doctor) = &self.doctor {
+            (report.diagnosis, report.evidence.corrected) =
+                doctor.conclude(&self.meter, &report)?;
+        }
+        Ok(report)
+    }
+
+    fn take_results(&mut self) -> Result<(), Error> {
+        while let Some(shown) = self.meter.shown.pop_front() {
+            self.show(shown)?;
+        }
+        let analysed = self.meter.analysed.as_mut().map(std::mem::take).unwrap_or_default();
+        if !analysed.is_empty() {
+            let mut findings = self.judge();
+            self.judge_pictures(false, &mut findings);
+            let Some(recorder) = &mut self.recorder else { return Ok(()) };
+            recorder.cut_excerpts(findings.violations(), self.receiver.format.links() as u64);
+            let is_bad = Criteria::new(&self.settings).sample_test(self.meter.measurements());
+            analysed.iter().for_each(|frame| recorder.pass_frame(frame, &is_bad));
+        }
+        Ok(())
+    }
+
+    fn show(&mut self, mut shown: Shown) -> Result<(), Error> {
+        if let Some(bits) = self.receiver.cut_to_bits {
+            let bytes = shown.picture.pixels.as_flattened_mut().iter_mut();
+            // The usual depth as a constant lets the loop be vectorised.
+            match bits {
+                6 => bytes.for_each(|value| *value = expand_colour(*value, 6)),
+                _ => bytes.for_each(|value| *value = expand_colour(*value, bits)),
+            }
+        }
+        let comparison = self.receiver.comparison;
+        let expected = self
+            .settings
+            .expected
+            .as_ref()
+            .map(|expected| expected.picture(shown.index))
+            .transpose()?;
+        if expected == Some(None) {
+            self.mismatches.add_unexpected();
+        }
+        let unmatched = expected
+            .flatten()
+            .and_then(|expected| Some((comparison.mismatch(&shown.picture, &expected)?, expected)));
+        if let Some((mismatch, expected)) = &unmatched {
+            self.mismatches.add(&shown, expected, mismatch, comparison.bits);
+        }
+        if let Some(doctor) = &mut self.doctor {
+            doctor.examine(&shown, unmatched.as_ref().map(|unmatched| &*unmatched.1));
+        }
+        let (mismatch, expected) = unmatched.unzip();
+        let ([width, height], index) = (shown.picture.size(), shown.index);
+        let crc32 = crc32fast::hash(shown.picture.bytes());
+        self.records.push(FrameRecord {
+            index,
+            file: None,
+            crc32,
+            width,
+            height,
+            mismatch: mismatch.map(Box::new),
+        });
+        if !self.settings.keep_frames {
+            self.meter.recycle(shown.picture);
+            return Ok(());
+        }
+        let [first, middle] = [0, shown.lines.len() / 2].map(|line| shown.lines[line].rise.tick);
+        self.frames.push_back(Frame {
+            index,
+            picture: shown.picture,
+            start_seconds: self.stream.timebase.seconds(first),
+            lit: self.stream.clocked || self.link.power.is_lit(middle),
+            unmatched: expected.map(|expected| (expected, comparison)),
+        });
+        Ok(())
+    }
+
+    fn place(&self, spot: Spot) -> Option<Place> {
+        let (frame, line) = spot.raster.unzip();
+        let clock = Some(spot.edge.at / self.receiver.format.links() as u64);
+        Some(Place {
+            frame,
+            line,
+            clock,
+            time_ps: Place::picoseconds(self.stream.timebase.fs(spot.edge.tick)),
+        })
+    }
+
+    fn facts(&self) -> LinkFacts<'_> {
+        LinkFacts {
+            stream: &self.stream,
+            panel: self.settings.panel.as_ref(),
+            has_ticks: self.link.has_ticks,
+            skew_bits: &self.link.skew_bits,
+        }
+    }
+
+    fn judge(&self) -> Findings {
+        let (mut findings, locate) = (Findings::default(), |spot| self.place(spot));
+        judge::judge_timing(
+            self.meter.measurements(),
+            &Criteria::new(&self.settings),
+            &locate,
+            &mut findings,
+        );
+        judge::judge_link(&self.meter, &self.facts(), &locate, &mut findings);
+        findings
+    }
+
+    fn judge_pictures(&self, at_end: bool, findings: &mut Findings) {
+        if let Some(expected) = &self.settings.expected {
+            let wanted = expected.frames().filter(|_| at_end);
+            let end = self.place(Spot { edge: self.meter.now(), raster: None }).filter(|_| at_end);
+            self.mismatches.judge(
+                self.records.len() as u64,
+                wanted,
+                end,
+                &|spot| self.place(spot),
+                findings,
+            );
+        }
+    }
+
+    fn judge_power(
+        &self,
+        findings: &mut Findings,
+    ) -> (std::collections::BTreeMap<Rule, crate::Range>, Option<crate::evidence::PowerTrace>) {
+        if self.stream.clocked && self.link.power.is_recorded() {
+            let rules = Rule::ALL.iter().filter(|rule| rule.is_power());
+            rules.for_each(|&rule| findings.not_checked(rule, "the input's times are not real"));
+            return Default::default();
+        }
+        power::judge(&self.link.power, self.stream.timebase, self.settings.panel.as_ref(), findings)
+    }
+
+    /// What of the stream was not judged.
+    fn coverage_notes(&self) -> Vec<String> {
+        let seen = &self.meter.seen;
+        let partial: Vec<_> =
+            seen.partial_frames.iter().map(|&lines| counted(lines as u64, "line")).collect();
+        let notes = [
+            (
+                !partial.is_empty() && !self.records.is_empty(),
+                format!("partial frames are not judged or written: {}", partial.join(", ")),
+            ),
+            (
+                seen.skipped_frames > 0,
+                format!("{} skipped", counted(seen.skipped_frames, "start-up frame")),
+            ),
+            (
+                self.link.gaps > 0,
+                format!(
+                    "the recording has {}, and nothing is measured across one",
+                    counted(self.link.gaps, "gap")
+                ),
+            ),
+            (
+                seen.cropped,
+                format!("without a panel, pictures are cut to {MAX_PICTURE_PIXELS} pixels"),
+            ),
+        ];
+        notes.into_iter().filter_map(|(applies, note)| applies.then_some(note)).collect()
+    }
+}

@@ -1,0 +1,148 @@
+//! A panel's figures for people and for programs.
+
+use std::fmt;
+
+use serde_json::{Map, Value, json};
+
+use super::{Limit, Panel, Provenance};
+use crate::report::{SCHEMA_VERSION, number};
+use crate::units::{format_seconds, printable, trimmed};
+use crate::{Axis, Quantity, Rule, Severity};
+
+impl Panel {
+    /// Its figures as a JSON object, as `lvds-sim panels NAME --json` writes them.
+    pub fn to_json(&self) -> String {
+        let by_quantity = |value: &dyn Fn(Quantity) -> Value| -> Map<_, _> {
+            Quantity::ALL.iter().map(|&quantity| (quantity.to_string(), value(quantity))).collect()
+        };
+        let format = self.link_format();
+        let syncs = Axis::BOTH.into_iter().filter(|&axis| self.uses_sync(axis));
+        let uses: Vec<_> = ["de".to_owned()]
+            .into_iter()
+            .chain(syncs.map(|axis| axis.sync_name().to_lowercase()))
+            .collect();
+        let object = json!({
+            "schema": SCHEMA_VERSION,
+            "name": self.name(),
+            "title": self.title(),
+            "maker": self.maker(),
+            "provenance": self.provenance(),
+            "mapping": format.mapping().name(),
+            "mapping_assumed": self.mapping().is_none(),
+            "mirrored": format.mirrored(),
+            "links": format.links(),
+            "links_assumed": self.links().is_none(),
+            "colour_bits": self.sheet.colour_bits.or(self.mapping().map(|mapping| mapping.colour_bits())),
+            "uses": uses,
+            "typical": by_quantity(&|quantity| number::value(self.typical.get(quantity))),
+            "h_sync_polarity": self.typical.polarity(Axis::Horizontal),
+            "v_sync_polarity": self.typical.polarity(Axis::Vertical),
+            "limits": by_quantity(&|quantity| json!(self.limit(quantity).cloned().unwrap_or_default())),
+            "power": self.sheet.power,
+            "warnings": self.warnings(),
+        });
+        format!("{object:#}")
+    }
+
+    fn link_summary(&self) -> String {
+        let format = self.link_format();
+        let assumed = |stated: bool| if stated { "" } else { " (assumed)" };
+        let syncs: Vec<_> = Axis::BOTH
+            .into_iter()
+            .filter(|&axis| self.uses_sync(axis))
+            .map(Axis::sync_name)
+            .collect();
+        format!(
+            "{}{}{}, {} link{}{}",
+            format.mapping(),
+            assumed(self.mapping().is_some()),
+            if format.mirrored() { ", mirrored" } else { "" },
+            if format.links() == 2 { "dual" } else { "single" },
+            assumed(self.links().is_some()),
+            match (self.provenance(), &syncs[..]) {
+                (Provenance::Datasheet, []) => ", DE only".to_owned(),
+                (_, []) => String::new(),
+                _ => format!(", uses DE, {}", syncs.join(", ")),
+            },
+        )
+    }
+}
+
+fn row(
+    f: &mut fmt::Formatter<'_>,
+    name: &str,
+    [min, typ, max]: [Option<String>; 3],
+    source: &str,
+) -> fmt::Result {
+    let [min, typ, max] = [min, typ, max].map(|value| value.unwrap_or_else(|| "-".to_owned()));
+    writeln!(f, "  {name:<26}{min:>12}{typ:>12}{max:>12}  {}", printable(source))
+}
+
+fn sourced(limit: &Limit) -> String {
+    let soft = limit.is_bounded() && limit.weight() == Severity::Warning;
+    format!("{}{}", limit.source, if soft { " (a warning only)" } else { "" })
+}
+
+/// The datasheet's tables, each row with its source.
+impl fmt::Display for Panel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let maker = self.maker().map_or_else(String::new, |maker| format!(" by {maker}"));
+        let (width, height) = (self.typical.width(), self.typical.height());
+        writeln!(
+            f,
+            "{}: {width}x{height}, {}",
+            printable(&format!("{}{maker}", self.title())),
+            self.link_summary()
+        )?;
+        if self.provenance() == Provenance::SecondHand {
+            writeln!(
+                f,
+                "These figures are second-hand, and have not been held against a datasheet."
+            )?;
+        }
+        writeln!(f)?;
+        row(f, "", ["min", "typ", "max"].map(|title| Some(title.to_owned())), "source")?;
+        for &quantity in Quantity::ALL {
+            let stated = self.sheet.timing.get(&quantity);
+            let typ = stated.and_then(|limit| limit.typ).unwrap_or(self.typical.get(quantity));
+            let (min, max, source) = match (self.limit(quantity), stated) {
+                (Some(limit), _) => (limit.min, limit.max, sourced(limit)),
+                (None, Some(shape)) => (None, None, format!("{} (not judged)", shape.source)),
+                (None, None) => (None, None, "follows from the others".to_owned()),
+            };
+            let values =
+                [min, Some(typ), max].map(|value| value.map(|value| quantity.format_short(value)));
+            row(f, quantity.name(), values, &source)?;
+        }
+        for axis in Axis::BOTH {
+            let sync = self.sync(axis);
+            if let Some(polarity) = sync.polarity {
+                let source =
+                    format!("{}{}", sync.source, if sync.required { "" } else { " (not judged)" });
+                row(
+                    f,
+                    axis.polarity_rule().name(),
+                    [None, Some(polarity.to_string()), None],
+                    &source,
+                )?;
+            }
+        }
+        for (&rule, limit) in &self.sheet.power {
+            let show = |value: f64| {
+                if rule == Rule::VddRange {
+                    format!("{} V", trimmed(value, 3))
+                } else {
+                    format_seconds(value)
+                }
+            };
+            let min = limit
+                .min
+                .map(|min| format!("{}{}", if limit.min_exclusive { "> " } else { "" }, show(min)));
+            row(f, rule.name(), [min, limit.typ.map(show), limit.max.map(show)], &sourced(limit))?;
+        }
+        writeln!(f, "\n{}", self.typical)?;
+        self.warnings()
+            .iter()
+            .try_for_each(|warning| writeln!(f, "warning: {}", printable(warning)))
+    }
+}

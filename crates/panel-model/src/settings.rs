@@ -1,0 +1,193 @@
+//! What a monitor is to demand, and what it is told about its input.
+
+use std::collections::BTreeSet;
+use std::fmt;
+use std::sync::Arc;
+
+use lvds_serdes::{Sampling, Timebase};
+
+use crate::error::refuse;
+use crate::{Error, Expected, Mapping, Mode, Panel, Rule};
+
+/// What a [`Monitor`](crate::Monitor) demands of a stream, and what it keeps.
+///
+/// With no panel it measures, and applies the rules that need no datasheet.
+#[derive(Clone, Default)]
+pub struct Settings {
+    pub(crate) panel: Option<Panel>,
+    pub(crate) mode: Option<Mode>,
+    pub(crate) mapping: Option<Mapping>,
+    pub(crate) mirrored: bool,
+    pub(crate) expected: Option<Arc<dyn Expected>>,
+    pub(crate) tolerance: u8,
+    pub(crate) waived: BTreeSet<Rule>,
+    pub(crate) strict: bool,
+    pub(crate) skip_frames: u64,
+    pub(crate) max_frames: Option<u64>,
+    pub(crate) keep_frames: bool,
+    pub(crate) keep_evidence: bool,
+    pub(crate) without_diagnosis: bool,
+}
+
+impl Settings {
+    /// No panel, and nothing demanded or kept.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Holds the stream against a panel.
+    #[must_use]
+    pub fn with_panel(self, panel: Panel) -> Self {
+        Self { panel: Some(panel), ..self }
+    }
+
+    /// Demands one timing, beside the panel's limits: every count exactly, and the clock within 0.5%.
+    #[must_use]
+    pub fn with_mode(self, mode: Mode) -> Self {
+        Self { mode: Some(mode), ..self }
+    }
+
+    /// Decodes by this bit map, whatever the panel says.
+    #[must_use]
+    pub fn with_mapping(self, mapping: Mapping) -> Self {
+        Self { mapping: Some(mapping), ..self }
+    }
+
+    /// Takes slots in reverse order, whatever the panel says.
+    #[must_use]
+    pub fn with_mirrored(self, mirrored: bool) -> Self {
+        Self { mirrored, ..self }
+    }
+
+    /// Compares each frame with an expected picture, at the link's colour depth.
+    #[must_use]
+    pub fn with_expected(self, expected: impl Expected + 'static) -> Self {
+        Self { expected: Some(Arc::new(expected)), ..self }
+    }
+
+    /// Lets each colour differ from the expected one by this many steps of the link's depth.
+    #[must_use]
+    pub fn with_tolerance(self, tolerance: u8) -> Self {
+        Self { tolerance, ..self }
+    }
+
+    /// Keeps a rule's findings from failing the stream. They stay in the report, marked as waived.
+    pub fn with_waiver(mut self, rule: Rule) -> Result<Self, Error> {
+        if rule == Rule::NoFrame {
+            refuse!("no_frame cannot be waived: without a frame, nothing has been checked");
+        }
+        self.waived.insert(rule);
+        Ok(self)
+    }
+
+    /// Lets warnings fail the stream too.
+    #[must_use]
+    pub fn with_strict(self, strict: bool) -> Self {
+        Self { strict, ..self }
+    }
+
+    /// Passes over this many complete frames at the start. The next one is frame 0.
+    #[must_use]
+    pub fn with_skip_frames(self, skip_frames: u64) -> Self {
+        Self { skip_frames, ..self }
+    }
+
+    /// Judges this many frames at most, and passes over the rest.
+    #[must_use]
+    pub fn with_max_frames(self, max_frames: u64) -> Self {
+        Self { max_frames: Some(max_frames), ..self }
+    }
+
+    /// Keeps each frame until [`Monitor::take_frame`](crate::Monitor::take_frame) takes it.
+    #[must_use]
+    pub fn with_frames_kept(self, keep_frames: bool) -> Self {
+        Self { keep_frames, ..self }
+    }
+
+    /// Keeps a raster and the clocks round each first violation, as [`Evidence`](crate::evidence::Evidence).
+    #[must_use]
+    pub fn with_evidence_kept(self, keep_evidence: bool) -> Self {
+        Self { keep_evidence, ..self }
+    }
+
+    /// Looks for the cause of a wrong picture, or not. It does unless told otherwise.
+    #[must_use]
+    pub fn with_diagnosis(self, diagnose: bool) -> Self {
+        Self { without_diagnosis: !diagnose, ..self }
+    }
+
+    /// The panel, if there is one.
+    pub fn panel(&self) -> Option<&Panel> {
+        self.panel.as_ref()
+    }
+}
+
+impl fmt::Debug for Settings {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let panel = self.panel.as_ref().map(Panel::name);
+        f.debug_struct("Settings")
+            .field("panel", &panel)
+            .field("mode", &self.mode)
+            .finish_non_exhaustive()
+    }
+}
+
+/// What a [`Monitor`](crate::Monitor) must know of its input beyond the samples.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Stream {
+    pub(crate) timebase: Timebase,
+    /// Whether time is counted in pixels, and the input's own ticks mean nothing.
+    pub(crate) clocked: bool,
+    /// Whether `timebase` means anything.
+    pub(crate) has_rate: bool,
+    /// Links, and data lanes on each.
+    pub(crate) serial: Option<(usize, usize)>,
+    pub(crate) colour_bits: [u8; 3],
+    pub(crate) word_phase: Option<u8>,
+}
+
+impl Stream {
+    /// Pixels at a steady rate. Any ticks that come with them are ignored.
+    pub fn clocked(pixel_clock_hz: u64) -> Self {
+        Self { clocked: true, ..Self::timed(Timebase::from_hz(pixel_clock_hz)) }
+    }
+
+    /// Pixels at an unknown rate. Frequencies are not checked, and every time reads as 0.
+    pub fn untimed() -> Self {
+        Self { has_rate: false, ..Self::clocked(u64::MAX) }
+    }
+
+    /// Clocks that each come with their time, in ticks of `timebase`.
+    pub fn timed(timebase: Timebase) -> Self {
+        Self {
+            timebase,
+            clocked: false,
+            has_rate: true,
+            serial: None,
+            colour_bits: [8; 3],
+            word_phase: None,
+        }
+    }
+
+    /// As lanes, and not a parallel bus: `links` links of `lanes` data lanes each.
+    #[must_use]
+    pub fn with_lanes(self, links: usize, lanes: usize) -> Self {
+        Self { serial: Some((links, lanes)), ..self }
+    }
+
+    /// With a parallel bus that has only this many bits of red, green and blue.
+    #[must_use]
+    pub fn with_colour_bits(self, colour_bits: [u8; 3]) -> Self {
+        Self { colour_bits: colour_bits.map(|bits| bits.min(8)), ..self }
+    }
+
+    /// With a word phase that the user chose, which makes `clock_pattern` a warning.
+    #[must_use]
+    pub fn with_word_phase(self, bits: u8) -> Self {
+        Self { word_phase: Some(bits % 7), ..self }
+    }
+
+    pub(crate) fn phase(&self) -> u8 {
+        self.word_phase.unwrap_or(Sampling::STANDARD_WORD_PHASE)
+    }
+}
