@@ -137,6 +137,11 @@ impl Monitor {
         Ok(self.frames.pop_front())
     }
 
+    /// Sets [the most frames to judge](Settings::with_max_frames) late, once a source knows how many it has.
+    pub fn set_max_frames(&mut self, max_frames: u64) {
+        self.meter.choose_frames(self.settings.skip_frames, Some(max_frames));
+    }
+
     /// Whether [as many frames as were asked for](Settings::with_max_frames) have been judged.
     pub fn is_done(&self) -> bool {
         self.meter.is_done()

@@ -37,6 +37,11 @@ impl PeriodWatch {
         self.locked && self.steady_periods >= 2 && !self.strayed
     }
 
+    /// Whether the first period, just before this one, was a part of one.
+    pub(super) fn began_in_mid_period(&self) -> bool {
+        self.periods == 2 && self.strayed
+    }
+
     /// Takes the next period, and reports it if it is odd and the clock has locked.
     #[inline]
     pub(super) fn observe(&mut self, ticks: u64) -> Option<EventKind> {

@@ -156,6 +156,9 @@ impl Recovery {
                     // The word that was under way when the clock stopped kept its pace.
                     ticks = ticks.min(self.watch.usual_ticks());
                 }
+                if self.watch.began_in_mid_period() {
+                    self.previous = None;
+                }
                 self.close_period(start, ticks, Some(tick), events);
             }
         }

@@ -1,0 +1,369 @@
+//! Finds LVDS lanes: numbered signals or the bits of a vector, and the clock lane that goes with them.
+//! Lanes are taken in the order of their numbers, and never in any other.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use lvds_serdes::Wire;
+
+use super::parallel::CLOCK;
+use super::signal::Signal;
+use super::words::Words;
+use super::{Choice, Context, Found, top_ranked};
+use crate::Role;
+use crate::survey::Rhythm;
+
+/// Names that mean lanes whatever the signals do.
+const LANES: &[&str] = &["lvds", "lane", "lanes", "rx in", "tx out", "fpd", "oldi"];
+const MAYBE_LANES: &[&str] = &[
+    "tx", "rx", "ch", "chan", "channel", "ser", "serial", "link", "data", "dat", "d", "out", "y",
+    "a",
+];
+const NEVER_LANES: &[&str] = &[
+    "cnt", "count", "counter", "slot", "phase", "state", "idx", "index", "sel", "shift", "bit",
+    "mode", "addr", "en", "mask", "r", "g", "red", "green", "blue", "rgb", "num", "err", "swap",
+    "invert", "inv",
+];
+const POSITIVE: &[&str] = &["p", "pos", "dp"];
+const NEGATIVE: &[&str] = &["n", "m", "neg", "dn"];
+/// Changes after which a clock has shown what it is.
+const ENOUGH_CHANGES: u64 = 64;
+
+/// Signals that may be one link's lanes, in the order of their numbers.
+#[derive(Clone)]
+struct Family {
+    members: Vec<Signal>,
+    /// The words of their names, without the number and the leg.
+    words: Words,
+    is_named: bool,
+}
+
+/// One link, with its clock.
+#[derive(Clone)]
+struct Link {
+    family: Family,
+    clock: Signal,
+    lanes: Vec<Signal>,
+    is_settled: bool,
+}
+
+pub(super) fn is_telling(signal: &Signal) -> bool {
+    (1..=10).contains(&signal.width()) && signal.words.without(LANES).is_some()
+}
+
+pub(super) fn has_candidates(context: &Context<'_>) -> bool {
+    !families(context).is_empty()
+}
+
+/// The negative leg of a signal that is named as a positive one.
+fn negative_leg(context: &Context<'_>, signal: &Signal) -> Option<Signal> {
+    let rest = signal
+        .words
+        .without(POSITIVE)
+        .or_else(|| Some(signal.words.clone()).filter(|words| words.without(NEGATIVE).is_none()))?;
+    let is_other_leg = |other: &&Signal| {
+        other.scope == signal.scope && other.words.without(NEGATIVE).as_ref() == Some(&rest)
+    };
+    let other = context.signals.iter().find(is_other_leg)?;
+    let leg = if other.width() == 1 {
+        other.clone()
+    } else {
+        other.split().into_iter().find(|bit| bit.indices == signal.indices)?
+    };
+    Some(Signal { inverted: signal.inverted, ..leg })
+}
+
+fn families(context: &Context<'_>) -> Vec<Family> {
+    let family = |members: Vec<Signal>, words: Words| {
+        let words = words.without(POSITIVE).unwrap_or(words);
+        Family { members, is_named: words.without(LANES).is_some(), words }
+    };
+    let usable = context.signals.iter().filter(|signal| {
+        !signal.words.has_any(NEVER_LANES) && signal.words.without(NEGATIVE).is_none()
+    });
+    let (mut families, mut numbered) = (Vec::new(), BTreeMap::<_, BTreeMap<u32, Signal>>::new());
+    for signal in usable {
+        match signal.width() {
+            1 => {
+                // A lane's number is the last one in its name: `lvds1_d0` is lane 0.
+                let Some(at) = signal.words.0.iter().rposition(|word| word.parse::<u32>().is_ok())
+                else {
+                    continue;
+                };
+                let mut words = signal.words.clone();
+                let number = words.0.remove(at).parse().unwrap_or_default();
+                numbered
+                    .entry((signal.scope, words))
+                    .or_default()
+                    .entry(number)
+                    .or_insert_with(|| signal.clone());
+            }
+            3..=5 => families.push(family(signal.split(), signal.words.clone())),
+            6 | 8 if is_telling(signal) => {
+                families.push(family(signal.split(), signal.words.clone()))
+            }
+            _ => {}
+        }
+    }
+    for ((_, words), members) in numbered {
+        let first = members.keys().next().copied().unwrap_or_default();
+        if first <= 1
+            && members.keys().copied().eq(first..first + members.len() as u32)
+            && matches!(members.len(), 3..=6 | 8)
+        {
+            families.push(family(members.into_values().collect(), words));
+        }
+    }
+    families
+}
+
+/// Whether a clock is high for four slots of seven, or crossed for three.
+fn has_clock_pattern(clock: Rhythm) -> bool {
+    [4.0, 3.0].iter().any(|slots| (clock.duty * 7.0 - slots).abs() < 0.3)
+}
+
+/// Whether the lanes change within this clock's periods as seven bits would; `None` if they are still.
+fn keeps_time(context: &Context<'_>, lanes: &[Signal], clock: Rhythm) -> Option<bool> {
+    let count = |unit: f64| {
+        let counts = lanes
+            .iter()
+            .filter_map(|lane| context.activity(lane))
+            .map(|lane| lane.multiples(unit, 2.0 * clock.period));
+        counts.fold((0, 0), |a, b| (a.0 + b.0, a.1 + b.1))
+    };
+    let ((sevenths, all), (halves, _)) = (count(clock.period / 7.0), count(clock.period / 2.0));
+    // Jitter blurs the sevenths, so it is the pattern that vouches for such a clock.
+    (all >= 4).then_some((sevenths * 2 >= all || has_clock_pattern(clock)) && halves * 10 < all * 9)
+}
+
+/// The best clocks for a family: one of its own end bits, or a signal beside it.
+fn links(context: &Context<'_>, family: &Family) -> Vec<Link> {
+    let (members, count) = (&family.members[..], family.members.len());
+    let own = [(count - 1, &members[..count - 1]), (0, &members[1..])]
+        .into_iter()
+        .filter(|_| matches!(count, 4 | 5));
+    let own = own.map(|(index, lanes)| (&members[index], lanes, Some(index > 0)));
+    let is_clock = |signal: &&Signal| {
+        signal.width() == 1
+            && signal.words.without(NEGATIVE).is_none()
+            && (signal.words.has_any(CLOCK) || !family.is_named)
+            && !members.contains(signal)
+    };
+    let beside: Vec<_> = match context.named.get(&Role::Wire(Wire::clock(0))) {
+        Some(named) => vec![named],
+        None => context.signals.iter().filter(is_clock).collect(),
+    };
+    let is_given = context.named.contains_key(&Role::Wire(Wire::clock(0)));
+    let is_own = |clock: &Signal| members.iter().any(|member| member.bits == clock.bits);
+    let own = own
+        .filter(|(clock, ..)| !is_given || beside[0].bits == clock.bits)
+        .map(|(clock, lanes, is_top)| (if is_given { beside[0] } else { clock }, lanes, is_top));
+    let candidates = beside
+        .iter()
+        .filter(|clock| count != 5 && !is_own(clock))
+        .map(|&clock| (clock, members, None))
+        .chain(own);
+
+    let ranked = candidates.filter_map(|(clock, lanes, is_top)| {
+        let rest = clock.words.without(CLOCK).unwrap_or_default();
+        let rest = rest.without(POSITIVE).unwrap_or(rest);
+        let is_kin = is_top.is_none()
+            && (rest.has_any(&["link", "lvds", "lane"])
+                || rest.0.iter().any(|word| family.words.0.contains(word))
+                || negative_leg(context, clock).is_some());
+        let rhythm = context.activity(clock).and_then(|activity| activity.as_clock());
+        let (has_pattern, in_time) = (
+            rhythm.is_some_and(has_clock_pattern),
+            rhythm.and_then(|rhythm| keeps_time(context, lanes, rhythm)),
+        );
+        // A counter's bits repeat with every clock, and the lane of DE does not.
+        let carries_data =
+            lanes.get(2).and_then(|lane| context.activity(lane)).is_some_and(|lane| lane.varies());
+        let is_proven = in_time == Some(true) && carries_data && (has_pattern || is_kin);
+        if !(is_proven
+            || (family.is_named
+                && in_time != Some(false)
+                && (is_kin || has_pattern || is_given || is_top == Some(true))))
+        {
+            return None;
+        }
+        let steadiness = context
+            .activity(clock)
+            .filter(|_| is_top.is_some())
+            .map_or(0, |activity| activity.irregular.saturating_sub(4));
+        let nearness = context.nearness(clock, &members[0]);
+        let rank = (
+            has_pattern,
+            Reverse(steadiness),
+            is_kin,
+            is_top,
+            nearness,
+            rest.likeness(&family.words),
+        );
+        let is_settled = match context.survey {
+            None => false,
+            Some(_) => {
+                is_given
+                    || (context.changes(clock) >= ENOUGH_CHANGES
+                        && in_time.is_some()
+                        && (is_top.is_none() || carries_data))
+            }
+        };
+        Some((
+            rank,
+            Link {
+                family: family.clone(),
+                clock: clock.clone(),
+                lanes: lanes.to_vec(),
+                is_settled,
+            },
+        ))
+    });
+    top_ranked(ranked)
+}
+
+fn choice(context: &Context<'_>, links: &[(&Signal, &[Signal])]) -> Choice {
+    let mut choice = Choice::default();
+    for (link, &(clock, lanes)) in links.iter().enumerate() {
+        let wires = Wire::all(2, lanes.len()).filter(|wire| wire.link() == link);
+        for (wire, signal) in wires.zip(std::iter::once(clock).chain(lanes)) {
+            let signal = context.named.get(&Role::Wire(wire)).unwrap_or(signal);
+            choice.signals.insert(Role::Wire(wire), signal.clone());
+            choice
+                .negative_legs
+                .extend(negative_leg(context, signal).map(|leg| (Role::Wire(wire), leg)));
+        }
+    }
+    choice
+}
+
+/// Whether names say that `second` is the second link of `first`.
+fn is_second_link(first: &Family, second: &Family, expected: bool) -> bool {
+    let pairs: &[(&str, &str)] =
+        if expected { &[("a", "b"), ("0", "1"), ("1", "2")] } else { &[("a", "b")] };
+    let unmarked = second.words.without(&["b"]).is_some_and(|rest| rest == first.words);
+    let marked = pairs.iter().any(|&(a, b)| {
+        first.words.without(&[a]).is_some_and(|rest| Some(rest) == second.words.without(&[b]))
+    });
+    first.members.len() == second.members.len() && (unmarked || marked)
+}
+
+/// Lanes that the user has named, with their clocks.
+fn named_lanes(context: &Context<'_>) -> Option<Found> {
+    let lanes_of = |link| -> Vec<_> {
+        (0..4)
+            .map_while(|lane| context.named.get(&Role::Wire(Wire::data(link, lane))).cloned())
+            .collect()
+    };
+    let named = context
+        .named
+        .keys()
+        .filter(|role| matches!(role, Role::Wire(wire) if wire.lane().is_some()))
+        .count();
+    let [first, second] = [lanes_of(0), lanes_of(1)];
+    if named == 0 {
+        return None;
+    }
+    if first.len() < 3
+        || first.len() + second.len() < named
+        || (!second.is_empty() && second.len() != first.len())
+    {
+        return Some(Found::Nothing("name lane0, lane1 and lane2 at least, since lane2 carries DE, and the same lanes on a second link".to_owned()));
+    }
+    let mut words = first[0].words.clone();
+    words.0.retain(|word| word.parse::<u32>().is_err() && !POSITIVE.contains(&word.as_str()));
+    let (clocks, settled) = match context.named.get(&Role::Wire(Wire::clock(0))) {
+        Some(clock) => (vec![clock.clone()], true),
+        None => {
+            let mut found =
+                links(context, &Family { members: first.clone(), words, is_named: true });
+            found.retain(|link| link.lanes.len() == first.len());
+            (
+                found.iter().map(|link| link.clock.clone()).collect(),
+                found.iter().all(|link| link.is_settled),
+            )
+        }
+    };
+    let with_clock = |clock: &Signal| {
+        choice(
+            context,
+            &[(clock, &first[..]), (clock, &second[..])][..1 + usize::from(!second.is_empty())],
+        )
+    };
+    Some(match clocks.is_empty() {
+        true => Found::Nothing("found no clock lane (link_clk) for the lanes named".to_owned()),
+        false => Found::Choices { choices: clocks.iter().map(with_clock).collect(), settled },
+    })
+}
+
+pub(super) fn search(context: &Context<'_>) -> Found {
+    if let Some(found) = named_lanes(context) {
+        return found;
+    }
+    let families = families(context);
+    let is_worth_a_look = |family: &&Family| {
+        family.is_named || family.members.iter().any(|member| context.changes(member) > 0)
+    };
+    let all: Vec<_> = families
+        .iter()
+        .filter(is_worth_a_look)
+        .take(super::MAX_SURVEYED)
+        .flat_map(|family| links(context, family))
+        .collect();
+    let found = top_ranked(all.into_iter().map(|link| {
+        let Family { words, is_named, members } = &link.family;
+        let is_inner = words.has_any(&["reg", "q", "next", "int", "pre", "raw"]);
+        ((*is_named || words.has_any(MAYBE_LANES), Reverse(members[0].depth), !is_inner), link)
+    }));
+    if found.is_empty() {
+        return Found::Nothing("found no LVDS lanes with a clock lane beside them".to_owned());
+    }
+    let settled = found.iter().all(|link| link.is_settled);
+    let dual = |first: &Link, second: &Link| {
+        choice(context, &[(&first.clock, &first.lanes), (&second.clock, &second.lanes)])
+    };
+    let halves = |link: &Link| {
+        let (first, second) = link.lanes.split_at(link.lanes.len() / 2);
+        let both = choice(context, &[(&link.clock, first), (&link.clock, second)]);
+        if context.options.expects_two_links {
+            vec![both]
+        } else {
+            vec![both, choice(context, &[(&link.clock, first)])]
+        }
+    };
+    let singles = found.iter().flat_map(|link| {
+        if link.lanes.len() > 4 {
+            halves(link)
+        } else {
+            vec![choice(context, &[(&link.clock, &link.lanes)])]
+        }
+    });
+    let choices = match &found[..] {
+        [a, b]
+            if a.lanes.len() > 4
+                || a.lanes.len() != b.lanes.len()
+                || a.family.words == b.family.words =>
+        {
+            singles.collect()
+        }
+        [a, b] if is_second_link(&a.family, &b.family, context.options.expects_two_links) => {
+            vec![dual(a, b)]
+        }
+        [a, b] if is_second_link(&b.family, &a.family, context.options.expects_two_links) => {
+            vec![dual(b, a)]
+        }
+        // Makers disagree on whether odd or even is the first link.
+        [a, b] if !is_copy(context, a, b) => singles.chain([dual(a, b), dual(b, a)]).collect(),
+        _ => singles.collect(),
+    };
+    Found::Choices { choices, settled }
+}
+
+/// Whether one link is another under a second name. Two links of a dual link can look alike too.
+fn is_copy(context: &Context<'_>, a: &Link, b: &Link) -> bool {
+    let differs_by_link =
+        |link: &Link| link.family.words.has_any(&["e", "even", "odd", "a", "b", "0", "1", "2"]);
+    a.lanes.iter().zip(&b.lanes).all(|(x, y)| {
+        x.bits == y.bits || (context.are_twins(x, y) && !differs_by_link(a) && !differs_by_link(b))
+    })
+}

@@ -1,0 +1,99 @@
+use std::collections::BTreeMap;
+use std::str::FromStr;
+
+use lvds_serdes::Sampling;
+
+use crate::error::refuse;
+use crate::{Error, Role, Tap};
+
+/// The base of a table's bare numbers.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Radix {
+    /// Base 2.
+    Binary = 2,
+    /// Base 8.
+    Octal = 8,
+    /// Base 10.
+    Decimal = 10,
+    /// Base 16.
+    Hex = 16,
+}
+
+impl FromStr for Radix {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        match text.trim().to_lowercase().as_str() {
+            "bin" | "binary" | "2" => Ok(Self::Binary),
+            "oct" | "octal" | "8" => Ok(Self::Octal),
+            "dec" | "decimal" | "unsigned" | "signed" | "10" => Ok(Self::Decimal),
+            "hex" | "hexadecimal" | "16" => Ok(Self::Hex),
+            _ => refuse!("unknown radix {text:?}; it is bin, oct, dec or hex"),
+        }
+    }
+}
+
+/// What the user says about a dump. Whatever is left open is found from the dump itself.
+#[derive(Debug, Clone, Default)]
+pub struct ReadOptions {
+    pub(crate) signals: BTreeMap<Role, String>,
+    pub(crate) tap: Option<Tap>,
+    pub(crate) falling_edge: bool,
+    pub(crate) sampling: Sampling,
+    pub(crate) from_fs: u128,
+    pub(crate) to_fs: Option<u128>,
+    pub(crate) radix: Option<Radix>,
+    pub(crate) expects_two_links: bool,
+}
+
+impl ReadOptions {
+    /// Nothing said.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Binds a role to a signal: any unique tail of its path, with an optional `[3]` or `[23:16]`,
+    /// and a leading `!` to invert it. Naming lanes binds exactly those lanes.
+    #[must_use]
+    pub fn with_signal(mut self, role: Role, name: &str) -> Self {
+        self.signals.insert(role, name.trim().to_owned());
+        self
+    }
+
+    /// Takes this side of the serializer. Where a dump has both, the default is the serial one.
+    #[must_use]
+    pub fn with_tap(self, tap: Tap) -> Self {
+        Self { tap: Some(tap), ..self }
+    }
+
+    /// Samples a parallel bus at its clock's falling edge, or not.
+    #[must_use]
+    pub fn with_falling_edge(self, falling_edge: bool) -> Self {
+        Self { falling_edge, ..self }
+    }
+
+    /// Samples lanes in this way. The time step is the dump's own.
+    #[must_use]
+    pub fn with_sampling(self, sampling: Sampling) -> Self {
+        Self { sampling, ..self }
+    }
+
+    /// Reads only this part of the dump's time, in femtoseconds.
+    #[must_use]
+    pub fn with_window_fs(self, from_fs: u128, to_fs: Option<u128>) -> Self {
+        Self { from_fs, to_fs, ..self }
+    }
+
+    /// Reads a table's bare numbers in this base.
+    #[must_use]
+    pub fn with_radix(self, radix: Radix) -> Self {
+        Self { radix: Some(radix), ..self }
+    }
+
+    /// Takes two numbered sets of lanes for one dual link, as for a panel that has two.
+    #[must_use]
+    pub fn with_two_links_expected(self, expects_two_links: bool) -> Self {
+        Self { expects_two_links, ..self }
+    }
+}

@@ -1,0 +1,146 @@
+//! Tables with a row for each clock or each change, as models and analysers write them.
+//!
+//! A table declares neither widths nor radixes, so a first pass over all of it works them out.
+
+mod cell;
+mod column;
+mod layout;
+mod rows;
+
+use std::ops::ControlFlow;
+
+use crate::dump::{ChangeSink, Reader};
+use crate::error::{excerpt, refuse};
+use crate::header::{Header, HeaderBuilder, Storage};
+use crate::input::Input;
+use crate::routes::{Gatherer, Routes, Sink};
+use crate::survey::Survey;
+use crate::{Error, Radix};
+use column::{Column, Reading, Times};
+use layout::Layout;
+use rows::Rows;
+
+const BLOCK_ROWS: u64 = 8192;
+
+pub(crate) struct TableReader<'a> {
+    input: Input<'a>,
+    layout: Layout,
+    readings: Vec<Reading>,
+    times: Times,
+}
+
+pub(crate) fn open(
+    mut input: Input<'_>,
+    radix: Option<Radix>,
+) -> Result<(Header, TableReader<'_>), Error> {
+    let layout = Layout::find(Rows::new(input.text(false)?))?;
+    let mut columns = vec![Column::default(); layout.names.len()];
+    let mut times = Times::new(&layout);
+    layout.each_row(Rows::new(input.text(false)?), |cells| {
+        columns.iter_mut().zip(cells).for_each(|(column, cell)| column.observe(cell));
+        times.observe(cells);
+        Ok(ControlFlow::Continue(()))
+    })?;
+    let readings = column::readings(&layout, &columns, radix);
+
+    let mut builder = HeaderBuilder::new();
+    for (code, (name, reading)) in layout
+        .names
+        .iter()
+        .zip(&readings)
+        .enumerate()
+        .filter(|&(code, _)| Some(code) != times.column)
+    {
+        match reading.width {
+            None => builder.declare(name, Storage::Real { code })?,
+            Some(width) => builder.declare(name, Storage::Bits { code, width })?,
+        }
+    }
+    let header = Header {
+        has_rows: true,
+        step_ticks: times.step_ticks(),
+        ..builder.finish(times.tick_fs())
+    };
+    Ok((header, TableReader { input, layout, readings, times }))
+}
+
+impl TableReader<'_> {
+    /// Sends the wanted columns of each row to `sink`, and calls `pause` now and then.
+    fn read<S: Sink>(
+        &mut self,
+        codes: &[usize],
+        last_pass: bool,
+        sink: &mut S,
+        mut pause: impl FnMut(&mut S) -> ControlFlow<()>,
+    ) -> Result<Option<String>, Error> {
+        let (mut row, mut last_tick) = (0, 0);
+        self.layout.each_row(Rows::new(self.input.text(last_pass)?), |cells| {
+            if row % BLOCK_ROWS == BLOCK_ROWS - 1 && pause(sink).is_break() {
+                return Ok(ControlFlow::Break(()));
+            }
+            let tick = self.times.tick(row, cells)?;
+            if tick < last_tick {
+                refuse!("time goes back");
+            }
+            (row, last_tick) = (row + 1, tick);
+            sink.time(tick);
+            for (slot, &code) in codes.iter().enumerate() {
+                let (cell, reading) = (cells[code], &self.readings[code]);
+                let value = match reading.width {
+                    None => cell::real(cell).map(|real| sink.real(slot, real)),
+                    Some(_) => {
+                        cell::levels(cell, reading.radix).map(|levels| sink.bits(slot, levels))
+                    }
+                };
+                if value.is_none() && last_pass {
+                    refuse!(
+                        "`{}` in column {} is not a {:?} number",
+                        excerpt(cell),
+                        self.layout.names[code],
+                        reading.radix
+                    );
+                }
+            }
+            Ok(ControlFlow::Continue(()))
+        })
+    }
+}
+
+impl Reader for TableReader<'_> {
+    fn survey(&mut self, survey: &mut Survey, is_enough: &mut dyn FnMut(&Survey) -> bool) {
+        let codes: Vec<_> = survey.codes().collect();
+        _ = self.read(&codes, false, survey, |survey| {
+            if is_enough(survey) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        });
+    }
+
+    fn replay(
+        &mut self,
+        routes: &Routes,
+        _: u64,
+        sink: ChangeSink<'_>,
+    ) -> Result<Option<String>, Error> {
+        let codes: Vec<_> = routes.0.iter().map(|route| route.0).collect();
+        let (mut gatherer, mut flow) = (Gatherer::new(routes), ControlFlow::Continue(()));
+        let cut = self.read(&codes, true, &mut gatherer, |gatherer| {
+            flow = sink(gatherer.close());
+            gatherer.clear();
+            flow
+        })?;
+        if flow.is_continue() {
+            _ = sink(gatherer.close());
+        }
+        Ok(cut)
+    }
+
+    fn guesses(&self, codes: &[usize]) -> Vec<String> {
+        let mut guesses: Vec<_> = codes
+            .iter()
+            .flat_map(|&code| self.readings[code].guesses.clone())
+            .chain(self.times.guess())
+            .collect();
+        guesses.sort();
+        guesses.dedup();
+        guesses
+    }
+}

@@ -1,0 +1,166 @@
+//! A VCD's header.
+
+use std::collections::HashMap;
+use std::io::{BufRead, BufReader};
+
+use crate::Error;
+use crate::error::{excerpt, refuse};
+use crate::header::{Header, HeaderBuilder, MAX_NAME_BYTES, Storage};
+use crate::input::{Bytes, is_cut};
+
+const MAX_HEADER_BYTES: u64 = 1 << 30;
+/// Words in one declaration; a name with spaces in it has several.
+const MAX_WORDS: usize = 64;
+
+pub(super) struct Declarations {
+    pub(super) header: Header,
+    /// Each code's identifier.
+    pub(super) ids: Vec<Vec<u8>>,
+    pub(super) body_offset: u64,
+    pub(super) body_line: u64,
+}
+
+struct Words<'a> {
+    text: BufReader<Bytes<'a>>,
+    offset: u64,
+    line: u64,
+}
+
+impl Words<'_> {
+    /// The next word, cut to the longest name, leaving the white space after it unread.
+    fn next(&mut self) -> Result<Vec<u8>, Error> {
+        let mut word = Vec::new();
+        loop {
+            let bytes = match self.text.fill_buf() {
+                Err(error) if error.kind() == std::io::ErrorKind::Interrupted => continue,
+                Err(error) if is_cut(&error) => &[],
+                other => other?,
+            };
+            match bytes.first() {
+                None if word.is_empty() => {
+                    refuse!("the dump ends in its header, before $enddefinitions")
+                }
+                Some(&byte) if byte.is_ascii_whitespace() && word.is_empty() => {
+                    self.line += u64::from(byte == b'\n')
+                }
+                Some(&byte) if !byte.is_ascii_whitespace() => {
+                    word.extend((word.len() < MAX_NAME_BYTES).then_some(byte))
+                }
+                _ => return Ok(word),
+            }
+            self.text.consume(1);
+            self.offset += 1;
+            if self.offset > MAX_HEADER_BYTES {
+                refuse!("the header is longer than {} MiB", MAX_HEADER_BYTES >> 20);
+            }
+        }
+    }
+
+    /// The first words before the next `$end`.
+    fn arguments(&mut self) -> Result<Vec<Vec<u8>>, Error> {
+        let mut arguments = Vec::new();
+        loop {
+            let mut word = self.next()?;
+            // `$end` can touch the word before it.
+            let ends = word.len() >= 4 && word[word.len() - 4..].eq_ignore_ascii_case(b"$end");
+            word.truncate(word.len() - if ends { 4 } else { 0 });
+            arguments.extend((!word.is_empty() && arguments.len() < MAX_WORDS).then_some(word));
+            if ends {
+                return Ok(arguments);
+            }
+        }
+    }
+}
+
+pub(super) fn read(text: Bytes<'_>) -> Result<Declarations, Error> {
+    let mut words = Words { text: BufReader::new(text), offset: 0, line: 1 };
+    let (mut builder, mut codes, mut tick_fs) = (HeaderBuilder::new(), HashMap::new(), None);
+    let mut has_begun = false;
+    let mut declaration = |words: &mut Words<'_>| -> Result<bool, Error> {
+        let keyword = words.next()?.to_ascii_lowercase();
+        match keyword.strip_prefix(b"$") {
+            None if has_begun => {
+                refuse!("expected a declaration, but found `{}`", excerpt(&keyword))
+            }
+            // A simulator's own chatter can come first on a pipe.
+            None | Some(b"end") => return Ok(false),
+            Some(_) => has_begun = true,
+        }
+        let (line, arguments) = (words.line, words.arguments()?);
+        let text =
+            |words: &[Vec<u8>]| String::from_utf8_lossy(&words.join(&b' ')).replace(" [", "[");
+        match (&keyword[..], &arguments[..]) {
+            (b"$enddefinitions", _) => return Ok(true),
+            (b"$timescale", _) => {
+                tick_fs = timescale_fs(&text(&arguments)).map_err(|error| error.at_line(line))?
+            }
+            (b"$scope", _) => {
+                builder.enter(&text(&arguments[arguments.len().min(2).saturating_sub(1)..]))?
+            }
+            (b"$upscope", _) => builder.leave(),
+            (b"$var", [kind, size, id, name @ ..])
+                if !name.is_empty() && !name.iter().any(|word| word == b"$var") =>
+            {
+                let next_code = codes.len();
+                let code = *codes.entry(id.clone()).or_insert(next_code);
+                let Some(width) = width(&String::from_utf8_lossy(size)) else {
+                    refuse!("`{}` is not a variable's width", excerpt(size))
+                };
+                match &kind.to_ascii_lowercase()[..] {
+                    b"real" | b"realtime" | b"shortreal" => {
+                        builder.declare(&text(name), Storage::Real { code })?
+                    }
+                    b"string" | b"event" | b"parameter" | b"real_parameter" | b"port" => {}
+                    _ if width == 0 => {}
+                    _ => builder.declare(&text(name), Storage::Bits { code, width })?,
+                }
+            }
+            (b"$var", _) => {
+                return Err(Error::new(
+                    "a $var needs a type, a width, an identifier, a name and $end",
+                )
+                .at_line(line));
+            }
+            _ => {}
+        }
+        Ok(false)
+    };
+    while !declaration(&mut words).map_err(|error| error.at_line(words.line))? {}
+
+    let mut ids = vec![Vec::new(); codes.len()];
+    codes.into_iter().for_each(|(id, code)| ids[code] = id);
+    Ok(Declarations {
+        header: builder.finish(tick_fs),
+        ids,
+        body_offset: words.offset,
+        body_line: words.line,
+    })
+}
+
+/// A number, or the `[3:0]` that extended VCD has in its place.
+fn width(size: &str) -> Option<u32> {
+    let of_range = || {
+        crate::header::split_range(&format!("_{size}"))
+            .1
+            .map(|(left, right)| left.abs_diff(right) as u32)
+    };
+    size.parse().ok().or_else(|| of_range()?.checked_add(1))
+}
+
+/// `None` for a time step that is zero, missing, or too small to count in.
+fn timescale_fs(text: &str) -> Result<Option<u64>, Error> {
+    let plain = text.to_lowercase().replace(' ', "");
+    let number = plain.trim_end_matches(char::is_alphabetic);
+    let units = ["fs", "ps", "ns", "us", "ms", "s"];
+    let unit = plain[number.len()..].replace("sec", "s").replace(['µ', 'μ'], "u");
+    match (
+        if number.is_empty() { Ok(1.0) } else { number.parse::<f64>() },
+        units.iter().position(|&known| known == unit),
+    ) {
+        (Ok(number), Some(index)) => {
+            Ok(Some((number * 1000f64.powi(index as i32)).round() as u64).filter(|&fs| fs > 0))
+        }
+        (Ok(_), None) if matches!(&unit[..], "" | "as" | "zs") => Ok(None),
+        _ => refuse!("`{}` is not a timescale", excerpt(text.as_bytes())),
+    }
+}
