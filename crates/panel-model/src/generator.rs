@@ -75,6 +75,7 @@ pub struct Generator {
     mode: Mode,
     faults: Vec<TimingFault>,
     frames_sent: u64,
+    frames_before_faults: u64,
     /// How far into the next line the last HS pulse reaches.
     hs_spill: i32,
     black: Vec<Rgb>,
@@ -113,10 +114,16 @@ impl Generator {
             mode,
             faults: faults.to_vec(),
             frames_sent: 0,
+            frames_before_faults: 0,
             hs_spill: 0,
             black,
             bus: Bus::new(),
         })
+    }
+
+    /// Lets this many frames go by before the one that faults call frame 0.
+    pub fn delay_faults(&mut self, frames: u64) {
+        self.frames_before_faults = frames;
     }
 
     /// The pixels before `x` in an active line of a frame, if no fault changes the timing.
@@ -150,7 +157,7 @@ impl Generator {
         let mut rows = pixels.chunks_exact(self.mode.width());
         for line in 0..v.total() {
             self.send_line(
-                Some(self.frames_sent),
+                self.frames_sent.checked_sub(self.frames_before_faults),
                 line,
                 rows.next().unwrap_or_default(),
                 &mut sink,

@@ -123,13 +123,24 @@ impl Panel {
         single.with_links(self.links().unwrap_or(1)).unwrap_or(single)
     }
 
-    /// The same panel, taking the lanes in another way.
+    /// The same panel, with another bit map.
     #[must_use]
-    pub fn with_link_format(mut self, format: LinkFormat) -> Self {
-        self.sheet.mapping = Some(format.mapping());
-        self.sheet.mirrored = format.mirrored();
-        self.sheet.links = Some(format.links());
+    pub fn with_mapping(mut self, mapping: Mapping) -> Self {
+        self.sheet.mapping = Some(mapping);
         self
+    }
+
+    /// The same panel, taking slots in reverse order or not.
+    #[must_use]
+    pub fn with_mirrored(mut self, mirrored: bool) -> Self {
+        self.sheet.mirrored = mirrored;
+        self
+    }
+
+    /// The same panel, with one link or two.
+    pub fn with_links(mut self, links: usize) -> Result<Self, Error> {
+        self.sheet.links = Some(self.link_format().with_links(links)?.links());
+        Ok(self)
     }
 
     /// The timing that its source gives as typical.

@@ -239,3 +239,12 @@ pub struct Diagnosis {
     /// The fix alone.
     pub fix: String,
 }
+
+impl Diagnosis {
+    /// What is wrong, without the fix.
+    pub fn what(&self) -> &str {
+        self.message
+            .strip_suffix(&self.fix)
+            .map_or(&self.message, |what| what.trim_end_matches([';', ' ']))
+    }
+}

@@ -125,10 +125,7 @@ impl<W: Write> Page<W> {
         }
         for diagnosis in &report.diagnosis {
             writeln!(self.out)?;
-            let what = diagnosis
-                .message
-                .strip_suffix(&format!("; {}", diagnosis.fix))
-                .unwrap_or(&diagnosis.message);
+            let what = diagnosis.what();
             self.line(
                 CYAN,
                 &format!("diagnosis[{}]", diagnosis.cause),

@@ -1,0 +1,38 @@
+//! The three ways to a [`Report`](panel_model::Report), and the files round them.
+//!
+//! - A [`Simulation`] sends pictures over a link, with any faults.
+//! - [`Check`] holds a dump against a panel.
+//! - A [`LivePanel`] sits in a testbench.
+//!
+//! All three end in the same [`Monitor`](panel_model::Monitor).
+//!
+//! ```
+//! use panel_model::{Panel, Picture, Settings};
+//! use sim_core::{Simulation, Transmitter};
+//!
+//! let panel = Panel::built_in("lp154w01")?;
+//! let transmitter = Transmitter::new(panel.typical_mode(), panel.link_format());
+//! let mut simulation = Simulation::new(&transmitter, Settings::new().with_panel(panel))?;
+//! simulation.send(Picture::from_fn(1280, 800, |x, _| [(x / 5) as u8; 3]).pixels())?;
+//! assert!(simulation.finish()?.passed());
+//! # Ok::<(), sim_core::Error>(())
+//! ```
+
+mod check;
+mod error;
+mod frame_folder;
+mod link;
+mod live;
+mod pending_file;
+mod pictures;
+mod power_plan;
+mod simulation;
+
+pub use check::Check;
+pub use error::Error;
+pub use frame_folder::{FrameFolder, ImageKind};
+pub use live::LivePanel;
+pub use pending_file::PendingFile;
+pub use pictures::{ExpectedFiles, encode_png, list_pictures, load_picture};
+pub use power_plan::PowerPlan;
+pub use simulation::{Simulation, Transmitter};

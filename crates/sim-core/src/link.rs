@@ -1,0 +1,195 @@
+//! A simulation's link: from the generator's pixels, over the wires, to the monitor and the dump.
+
+use std::collections::VecDeque;
+
+use lvds_serdes::{
+    Bus, Capture, Deserializer, Event, EventKind, FaultInjector, LinkFault, LinkFormat, Samples,
+    Sampling, SerialSampler, Serializer, Timebase, Waveform, WireStep,
+};
+use panel_model::{Monitor, Settings, Stream};
+use trace_io::{DumpWriter, Tap};
+
+use crate::Error;
+use crate::power_plan::Schedule;
+
+/// Where captures go.
+#[derive(Debug)]
+pub(crate) struct Far {
+    pub(crate) monitor: Monitor,
+    pub(crate) dump: Option<(DumpWriter, Tap)>,
+    /// For a parallel dump, which holds what a receiver puts out.
+    deserializer: Deserializer,
+    pixel_clock: Timebase,
+    pixels: u64,
+}
+
+#[derive(Debug)]
+pub(crate) struct Link {
+    serializer: Serializer,
+    injector: FaultInjector,
+    waveform: Waveform,
+    /// Only faults of timing need the clock recovered; otherwise the lanes go to the panel as they are.
+    sampler: Option<SerialSampler>,
+    steps: Vec<WireStep>,
+    /// The link's start and a clock's length in picoseconds, if a power sequence gives clocks their own times.
+    timing_ps: Option<(u64, f64)>,
+    power: VecDeque<(u64, EventKind)>,
+    clocks: u64,
+    /// Where a power-down cuts the stream.
+    max_clocks: u64,
+    pub(crate) far: Far,
+}
+
+impl Far {
+    fn take(&mut self, capture: &Capture<'_>) -> Result<(), Error> {
+        self.monitor.feed(capture)?;
+        let (Some((writer, Tap::Parallel)), Samples::Serial(lanes)) =
+            (&mut self.dump, capture.samples)
+        else {
+            return Ok(());
+        };
+        let (bus, links) = (self.deserializer.deserialize(lanes), lanes.links() as u64);
+        let ps = |pixels: u64| ((self.pixel_clock.fs(pixels) + 500) / 1000) as u64;
+        let tick = |index: u64| match capture.ticks.get((index / links) as usize) {
+            Some(clock_tick) => clock_tick + ps(index % links),
+            None => ps(self.pixels + index),
+        };
+        writer.write_pixels(bus, (0..bus.len() as u64).map(tick))?;
+        self.pixels += bus.len() as u64;
+        Ok(())
+    }
+}
+
+impl Link {
+    pub(crate) fn new(
+        format: LinkFormat,
+        pixel_clock_hz: u64,
+        faults: &[LinkFault],
+        seed: u64,
+        schedule: Option<Schedule>,
+        settings: Settings,
+    ) -> Result<Self, Error> {
+        let (links, lanes) = (format.links(), format.mapping().lanes());
+        let clock_hz = pixel_clock_hz / links as u64;
+        let start_ps = schedule.as_ref().map(|schedule| schedule.link_start_ps);
+        let needs_recovery = faults.iter().any(LinkFault::needs_clock_recovery);
+        let stream = if needs_recovery || schedule.is_some() {
+            Stream::timed(Timebase::PICOSECONDS)
+        } else {
+            Stream::clocked(pixel_clock_hz)
+        };
+        let monitor = Monitor::new(settings, stream.with_lanes(links, lanes));
+        Ok(Self {
+            serializer: Serializer::new(format),
+            injector: FaultInjector::new(format, faults, seed)?,
+            waveform: Waveform::new(
+                clock_hz,
+                start_ps.unwrap_or(0).saturating_mul(1000),
+                faults,
+                seed,
+            )?,
+            sampler: needs_recovery
+                .then(|| SerialSampler::new(links, lanes, Sampling::default()))
+                .transpose()?,
+            steps: Vec::new(),
+            timing_ps: start_ps.map(|start_ps| (start_ps, 1e12 / clock_hz as f64)),
+            clocks: 0,
+            max_clocks: schedule.as_ref().map_or(u64::MAX, |schedule| {
+                (schedule.link_seconds * clock_hz as f64).round() as u64
+            }),
+            power: schedule.map(|schedule| schedule.events.into()).unwrap_or_default(),
+            far: Far {
+                monitor,
+                dump: None,
+                deserializer: Deserializer::new(format),
+                pixel_clock: Timebase::from_hz(pixel_clock_hz),
+                pixels: 0,
+            },
+        })
+    }
+
+    /// The changes of power that are still to come.
+    pub(crate) fn power(&self) -> Vec<(u64, EventKind)> {
+        self.power.iter().copied().collect()
+    }
+
+    /// Whether a power-down is planned, and the link has yet to reach it.
+    pub(crate) fn awaits_power_down(&self) -> bool {
+        self.timing_ps.is_some() && self.clocks < self.max_clocks
+    }
+
+    pub(crate) fn send(&mut self, bus: &Bus) -> Result<(), Error> {
+        let lanes = self.serializer.serialize(bus);
+        self.injector.apply(lanes);
+        if let Some(room) = usize::try_from(self.max_clocks - self.clocks)
+            .ok()
+            .filter(|&room| room < lanes.clocks())
+        {
+            lanes.resize(room * lvds_serdes::SLOTS);
+        }
+        let clocks = self.clocks..self.clocks + lanes.clocks() as u64;
+        self.clocks = clocks.end;
+        self.steps.clear();
+        if self.sampler.is_some() || matches!(self.far.dump, Some((_, Tap::Serial))) {
+            self.waveform.push(lanes, &mut self.steps);
+        }
+        if let Some((writer, Tap::Serial)) = &mut self.far.dump {
+            writer.write_lanes(lanes, &self.steps)?;
+        }
+        if self.sampler.is_some() {
+            return self.sample();
+        }
+        let mut capture = Capture::new(Samples::Serial(lanes));
+        let Some((start_ps, clock_ps)) = self.timing_ps else { return self.far.take(&capture) };
+        let ticks: Vec<_> =
+            clocks.map(|clock| start_ps + (clock as f64 * clock_ps + 0.5) as u64).collect();
+        let due = self.power.iter().take_while(|(tick, _)| Some(tick) <= ticks.last()).count();
+        // The first values come before any clock, so that the panel knows to watch the link.
+        let place = |(tick, kind)| {
+            Event::new(ticks.partition_point(|&clock_tick| clock_tick < tick), tick, kind)
+        };
+        let events: Vec<_> = self.power.drain(..due).map(place).collect();
+        (capture.ticks, capture.events) = (&ticks, &events);
+        self.far.take(&capture)
+    }
+
+    fn sample(&mut self) -> Result<(), Error> {
+        let Some(sampler) = &mut self.sampler else { return Ok(()) };
+        for step in &self.steps {
+            while let Some((tick, kind)) =
+                self.power.front().copied().filter(|&(tick, _)| tick <= step.tick)
+            {
+                sampler.note(tick, kind);
+                self.power.pop_front();
+            }
+            sampler.push(step);
+        }
+        sampler.drain(|capture| self.far.take(capture))
+    }
+
+    /// Sends what is held back, the rest of the power sequence and the end, and closes the dump.
+    pub(crate) fn finish(&mut self) -> Result<(), Error> {
+        self.steps.clear();
+        self.waveform.finish(&mut self.steps);
+        let empty = self.serializer.serialize(&Bus::new()).clone();
+        if let Some((writer, Tap::Serial)) = &mut self.far.dump {
+            writer.write_lanes(&empty, &self.steps)?;
+        }
+        self.sample()?;
+        let steady_ps = self.timing_ps.map_or(0, |timing| timing.0)
+            + (self.far.pixel_clock.fs(self.clocks * empty.links() as u64) / 1000) as u64;
+        let end_ps = self.waveform.end_tick().max(steady_ps);
+        if let Some(sampler) = &mut self.sampler {
+            let end = self.power.is_empty().then_some((end_ps, EventKind::End));
+            self.power.drain(..).chain(end).for_each(|(tick, kind)| sampler.note(tick, kind));
+            sampler.drain(|capture| self.far.take(capture))?;
+        } else {
+            let events: Vec<_> =
+                self.power.drain(..).map(|(tick, kind)| Event::new(0, tick, kind)).collect();
+            let mut capture = Capture::new(Samples::Serial(&empty));
+            capture.events = &events;
+            self.far.take(&capture)?;
+        }
+        Ok(self.far.dump.take().map_or(Ok(()), |(writer, _)| writer.finish(end_ps))?)
+    }
+}

@@ -1,0 +1,165 @@
+use std::fs::File;
+
+use lvds_serdes::{LinkFault, LinkFormat, Rgb};
+use panel_model::{Frame, Generator, Mode, Quantity, Report, Settings, TimingFault};
+use trace_io::{DumpFormat, DumpWriter, Tap};
+
+use crate::link::Link;
+use crate::{Error, PowerPlan};
+
+/// What sends the video: its timing, its link, and what is wrong with them.
+#[derive(Debug, Clone)]
+pub struct Transmitter {
+    mode: Mode,
+    format: LinkFormat,
+    link_faults: Vec<LinkFault>,
+    timing_faults: Vec<TimingFault>,
+    seed: u64,
+    power: Option<PowerPlan>,
+}
+
+impl Transmitter {
+    /// A faultless transmitter that is on from start to end.
+    pub fn new(mode: Mode, format: LinkFormat) -> Self {
+        Self {
+            mode,
+            format,
+            link_faults: Vec::new(),
+            timing_faults: Vec::new(),
+            seed: 0,
+            power: None,
+        }
+    }
+
+    /// With one more fault on the wire.
+    #[must_use]
+    pub fn with_link_fault(mut self, fault: LinkFault) -> Self {
+        self.link_faults.push(fault);
+        self
+    }
+
+    /// With one more slip in its timing.
+    #[must_use]
+    pub fn with_timing_fault(mut self, fault: TimingFault) -> Self {
+        self.timing_faults.push(fault);
+        self
+    }
+
+    /// With another seed for its random faults.
+    #[must_use]
+    pub fn with_seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// With a power-on before its frames, and a power-off after them.
+    #[must_use]
+    pub fn with_power(self, power: PowerPlan) -> Self {
+        Self { power: Some(power), ..self }
+    }
+
+    /// The link clock in the middle of an active line, for a fault that takes one.
+    pub fn clock_at(&self, frame: u64, line: usize) -> Result<u64, Error> {
+        if line >= self.mode.height() {
+            return Err(Error::new(format!(
+                "a fault is at line {line}, but the lines are 0 to {}",
+                self.mode.height() - 1
+            )));
+        }
+        let pixels = Generator::new(self.mode, self.format.links(), &[])?.pixels_before(
+            frame,
+            line,
+            self.mode.width() / 2,
+        );
+        Ok(pixels / self.format.links() as u64)
+    }
+}
+
+/// Pictures sent clock by clock through a serializer and a deserializer to a panel.
+#[derive(Debug)]
+pub struct Simulation {
+    generator: Generator,
+    link: Link,
+    format: LinkFormat,
+    has_timed_faults: bool,
+    dark_frames: u64,
+    frames: u64,
+}
+
+impl Simulation {
+    /// Connects a transmitter to a panel. It fails if the mode cannot be sent, or a fault does not fit.
+    pub fn new(transmitter: &Transmitter, mut settings: Settings) -> Result<Self, Error> {
+        let Transmitter { mode, format, .. } = *transmitter;
+        let mut generator = Generator::new(mode, format.links(), &transmitter.timing_faults)?;
+        let lead_in_seconds =
+            generator.pixels_before(0, 0, 0) as f64 / mode.get(Quantity::PixelClock);
+        let schedule = transmitter
+            .power
+            .as_ref()
+            .map(|plan| plan.schedule(lead_in_seconds, mode.get(Quantity::FrameRate).recip()))
+            .transpose()?;
+        let dark_frames = schedule.as_ref().map_or(0, |schedule| schedule.dark_frames);
+        if let Some(plan) = &transmitter.power {
+            settings = settings.with_skip_frames(dark_frames).with_max_frames(plan.lit_frames);
+        }
+        // Faults count their frames from the first that is lit.
+        let dark_clocks = (generator.pixels_before(dark_frames, 0, 0)
+            - generator.pixels_before(0, 0, 0))
+            / format.links() as u64;
+        let mut faults = transmitter.link_faults.clone();
+        for fault in &mut faults {
+            if let LinkFault::ClockGlitch(clock) | LinkFault::ClockStop { clock, .. } = fault {
+                *clock = clock.saturating_add(dark_clocks);
+            }
+        }
+        generator.delay_faults(dark_frames);
+        let has_timed_faults = faults
+            .iter()
+            .any(|fault| fault.needs_clock_recovery() && !matches!(fault, LinkFault::Inverted(_)));
+        let link = Link::new(
+            format,
+            mode.pixel_clock_hz(),
+            &faults,
+            transmitter.seed,
+            schedule,
+            settings,
+        )?;
+        Ok(Self { generator, link, format, has_timed_faults, dark_frames, frames: 0 })
+    }
+
+    /// Also writes the stream to `file`: the lanes as they reach the panel, or the bus as a receiver puts it out.
+    pub fn with_dump(mut self, file: File, format: DumpFormat, tap: Tap) -> Result<Self, Error> {
+        if format == DumpFormat::Hex && self.has_timed_faults {
+            return Err(Error::new(
+                "a hex dump has no times, so it cannot hold skew, jitter or a faulty clock; dump VCD or FST",
+            ));
+        }
+        self.link.far.dump =
+            Some((DumpWriter::new(file, format, tap, self.format, &self.link.power())?, tap));
+        Ok(self)
+    }
+
+    /// Sends one frame: the mode's active area, row by row.
+    pub fn send(&mut self, pixels: &[Rgb]) -> Result<(), Error> {
+        for _ in 0..std::mem::take(&mut self.dark_frames) {
+            self.generator.frame(&[], |bus| self.link.send(bus))?;
+        }
+        self.frames += 1;
+        self.generator.frame(pixels, |bus| self.link.send(bus))
+    }
+
+    /// The oldest frame that the panel has shown and that is not yet taken, if the settings keep frames.
+    pub fn take_frame(&mut self) -> Result<Option<Frame>, Error> {
+        Ok(self.link.far.monitor.take_frame()?)
+    }
+
+    /// Ends the stream, and closes any dump. A last frame may still be there to take afterwards.
+    pub fn finish(&mut self) -> Result<Report, Error> {
+        self.link.far.monitor.set_max_frames(self.frames);
+        while self.link.awaits_power_down() {
+            self.generator.frame(&[], |bus| self.link.send(bus))?;
+        }
+        self.generator.clone().finish(|bus| self.link.send(bus))?;
+        self.link.finish()?;
+        Ok(self.link.far.monitor.finish()?)
+    }
+}
