@@ -336,6 +336,13 @@ impl Monitor {
                 format!("partial frames are not judged or written: {}", partial.join(", ")),
             ),
             (
+                seen.fragments > 0,
+                format!(
+                    "DE breaks into fragments; {} more are not judged or written",
+                    seen.fragments
+                ),
+            ),
+            (
                 seen.skipped_frames > 0,
                 format!("{} skipped", counted(seen.skipped_frames, "start-up frame")),
             ),

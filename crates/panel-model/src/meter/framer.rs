@@ -17,6 +17,8 @@ const RELEARN_LINES: u64 = 4;
 /// Twice the tallest panel. A group with more lines has no vertical blanking.
 const MAX_LINES: usize = 16_384;
 const MAX_LINE_PIXELS: usize = 16_384;
+/// Without a panel, a group with fewer pixels or even lines than this is a fragment.
+const MIN_SIZEABLE_SIDE: usize = 16;
 /// What is kept of a frame when no panel gives its size.
 pub(crate) const MAX_PICTURE_PIXELS: usize = 4096 * 2560;
 
@@ -46,6 +48,8 @@ pub(crate) struct Group {
     pub(super) passed_over: bool,
     pub(super) regular: bool,
     pub(super) endless: bool,
+    /// Whether it is too small or ragged to pass for a picture.
+    pub(super) fragment: bool,
     pub(super) cropped: bool,
 }
 
@@ -57,6 +61,13 @@ impl Group {
     pub(crate) fn last(&self) -> &Line {
         &self.lines[self.lines.len() - 1]
     }
+}
+
+/// A complete group's pixels, one line after another, and the size of the picture that they make.
+#[derive(Debug, Clone)]
+pub(super) struct Gathered {
+    pub(super) pixels: Vec<Rgb>,
+    size: [usize; 2],
 }
 
 #[derive(Debug, Clone, Default)]
@@ -73,7 +84,7 @@ pub(super) struct Framer {
     /// Since when DE is known to have been low, before the first of `lines`.
     quiet_since: Option<u64>,
     after_blanking: bool,
-    closed: VecDeque<(Group, Option<Picture>)>,
+    closed: VecDeque<(Group, Option<Gathered>)>,
 }
 
 fn lower_median(values: impl Iterator<Item = u64>) -> Option<u64> {
@@ -110,8 +121,8 @@ impl Framer {
         }
     }
 
-    /// The next closed group, with its picture if it is complete.
-    pub(super) fn take_group(&mut self) -> Option<(Group, Option<Picture>)> {
+    /// The next closed group, with its pixels if it is complete.
+    pub(super) fn take_group(&mut self) -> Option<(Group, Option<Gathered>)> {
         self.closed.pop_front()
     }
 
@@ -230,8 +241,14 @@ impl Framer {
         let own_width = (width as usize).min(MAX_LINE_PIXELS);
         let size =
             self.panel_size.unwrap_or([own_width, count.min(MAX_PICTURE_PIXELS / own_width)]);
-        let picture =
-            (exact || (after_blanking && by_blanking)).then(|| lay_out(&lines, pixels, size));
+        let gathered =
+            (exact || (after_blanking && by_blanking)).then_some(Gathered { pixels, size });
+        let is_sizeable = match self.panel_size {
+            Some([columns, rows]) => {
+                4 * lines.iter().map(Line::width).sum::<u64>() >= (columns * rows) as u64
+            }
+            None => usual_lines.min(width as usize) >= MIN_SIZEABLE_SIDE && usual_lines * 2 > count,
+        };
         let group = Group {
             lines,
             width,
@@ -242,22 +259,26 @@ impl Framer {
                 && count > 1
                 && (panel_sized || self.panel_size.is_none()),
             endless: count >= MAX_LINES,
+            fragment: !is_sizeable,
             cropped: self.panel_size.is_none() && size != [width as usize, count],
         };
-        self.closed.push_back((group, picture));
+        self.closed.push_back((group, gathered));
     }
 }
 
-/// Fills short lines and missing ones with black, and cuts what is too long.
-fn lay_out(lines: &[Line], mut pixels: Vec<Rgb>, [width, height]: [usize; 2]) -> Picture {
-    if lines.iter().take(height).any(|line| line.stored_pixels != width) {
-        let mut rest = &std::mem::take(&mut pixels)[..];
-        for (row, line) in lines.iter().take(height).enumerate() {
-            pixels.extend_from_slice(&rest[..line.stored_pixels.min(width)]);
-            pixels.resize((row + 1) * width, [0; 3]);
-            rest = &rest[line.stored_pixels..];
+impl Gathered {
+    /// Fills short lines and missing ones with black, and cuts what is too long.
+    pub(super) fn lay_out(self, lines: &[Line]) -> Picture {
+        let Self { mut pixels, size: [width, height] } = self;
+        if lines.iter().take(height).any(|line| line.stored_pixels != width) {
+            let mut rest = &std::mem::take(&mut pixels)[..];
+            for (row, line) in lines.iter().take(height).enumerate() {
+                pixels.extend_from_slice(&rest[..line.stored_pixels.min(width)]);
+                pixels.resize((row + 1) * width, [0; 3]);
+                rest = &rest[line.stored_pixels..];
+            }
         }
+        pixels.resize(width * height, [0; 3]);
+        Picture { width, pixels }
     }
-    pixels.resize(width * height, [0; 3]);
-    Picture { width, pixels }
 }

@@ -30,6 +30,10 @@ pub(crate) const UNKNOWN_SHIFT: u32 = 3;
 pub(crate) const COLOUR_UNKNOWN: u8 = 0x40;
 const ALL_UNKNOWN: u8 = (HS | VS | DE) << UNKNOWN_SHIFT;
 
+/// Where a colour bit stands in for DE, one picture breaks into thousands of fragments. Once this
+/// many have failed the stream by their differing sizes, the rest are only counted.
+const MAX_UNLIKE_FRAGMENTS: u32 = 8;
+
 /// A moment in the stream.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct Edge {
@@ -64,6 +68,7 @@ pub(crate) struct Seen {
     pub(crate) de_pixels: u64,
     pub(crate) de_unknown_pixels: u64,
     pub(crate) skipped_frames: u64,
+    pub(crate) fragments: u64,
     /// The lines of the first few partial frames.
     pub(crate) partial_frames: Vec<usize>,
     /// Pulses one clock wide on HS, VS and DE.
@@ -88,6 +93,7 @@ pub(crate) struct Meter {
     waiting: Option<Group>,
     skip_frames: u64,
     max_frames: u64,
+    unlike_fragments: u32,
     pub(crate) frames: u64,
     pub(crate) shown: VecDeque<Shown>,
     /// Only kept if `Some`.
@@ -116,6 +122,7 @@ impl Meter {
             waiting: None,
             skip_frames: 0,
             max_frames: u64::MAX,
+            unlike_fragments: 0,
             frames: 0,
             shown: VecDeque::new(),
             analysed: None,
@@ -250,25 +257,35 @@ impl Meter {
     }
 
     fn take_groups(&mut self) {
-        while let Some((mut group, picture)) = self.framer.take_group() {
+        while let Some((mut group, gathered)) = self.framer.take_group() {
             let wanted = self.frames < self.max_frames;
-            match picture {
-                Some(picture) if wanted && self.seen.skipped_frames == self.skip_frames => {
+            match gathered {
+                Some(gathered)
+                    if group.fragment && self.unlike_fragments >= MAX_UNLIKE_FRAGMENTS =>
+                {
+                    self.seen.fragments += u64::from(wanted);
+                    self.framer.recycle(gathered.pixels);
+                }
+                Some(gathered) if wanted && self.seen.skipped_frames == self.skip_frames => {
                     group.frame = Some(self.frames);
-
+                    let size = |group: &Group| (group.width, group.lines.len());
+                    let before = self.waiting.as_ref().filter(|before| before.frame.is_some());
+                    self.unlike_fragments += u32::from(
+                        group.fragment && before.is_some_and(|before| size(before) != size(&group)),
+                    );
                     self.seen.cropped |= group.cropped;
                     self.shown.push_back(Shown {
                         index: self.frames,
-                        picture,
+                        picture: gathered.lay_out(&group.lines),
                         lines: group.lines.clone(),
                         regular: group.regular,
                     });
                     self.frames += 1;
                 }
-                Some(picture) => {
+                Some(gathered) => {
                     self.seen.skipped_frames += u64::from(wanted);
                     group.passed_over = true;
-                    self.recycle(picture);
+                    self.framer.recycle(gathered.pixels);
                 }
                 None => {
                     group.passed_over = !wanted || self.seen.skipped_frames < self.skip_frames;

@@ -1,7 +1,7 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use panel_model::{Quantity, Verdict};
+use panel_model::{Quantity, Settings, Verdict};
 use sim_core::{PendingFile, PowerPlan, Simulation};
 use trace_io::{DumpFormat, Tap};
 
@@ -46,10 +46,10 @@ pub(crate) fn run(args: &RunArgs) -> Result<Verdict> {
             });
         transmitter = transmitter.with_power(plan.context("--power")?);
     }
-    let mut simulation = Simulation::new(
-        &transmitter.with_seed(args.seed),
-        stream_settings(Some(&panel), &args.common)?,
-    )?;
+    let settings = stream_settings(Some(&panel), &args.common)?;
+    // A broken DE can make many frames of one.
+    let settings = frames.into_iter().fold(settings, Settings::with_max_frames);
+    let mut simulation = Simulation::new(&transmitter.with_seed(args.seed), settings)?;
 
     let inputs = [
         Some(args.source.as_path()),
