@@ -76,8 +76,8 @@ pub struct Generator {
     faults: Vec<TimingFault>,
     frames_sent: u64,
     frames_before_faults: u64,
-    /// How far into the next line the last HS pulse reaches.
-    hs_spill: i32,
+    /// The part of the last HS pulse that lies in the next line.
+    hs_spill: std::ops::Range<i32>,
     black: Vec<Rgb>,
     bus: Bus,
 }
@@ -115,7 +115,7 @@ impl Generator {
             faults: faults.to_vec(),
             frames_sent: 0,
             frames_before_faults: 0,
-            hs_spill: 0,
+            hs_spill: 0..0,
             black,
             bus: Bus::new(),
         })
@@ -236,7 +236,8 @@ impl Generator {
 
         let cuts = [
             0,
-            self.hs_spill,
+            self.hs_spill.start,
+            self.hs_spill.end,
             shape.dry.start,
             shape.dry.end,
             shape.de_end,
@@ -249,13 +250,13 @@ impl Generator {
         for run in cuts.windows(2).filter(|run| run[0] < run[1]) {
             let (x, columns) = (run[0], run[0] as usize..run[1] as usize);
             let (active, dry) = (x < shape.de_end, shape.dry.contains(&x));
-            let hs = level(Axis::Horizontal, x < self.hs_spill || shape.hs.contains(&x));
+            let hs = level(Axis::Horizontal, self.hs_spill.contains(&x) || shape.hs.contains(&x));
             let colours =
                 row.get(columns.clone()).filter(|_| active && !dry).unwrap_or(&self.black[columns]);
             self.bus
                 .push_run(colours, Control::new(active && !(dry && shape.dry_drops_de), hs, vs));
         }
-        self.hs_spill = shape.hs.end - shape.total;
+        self.hs_spill = shape.hs.start - shape.total..shape.hs.end - shape.total;
         if self.bus.len() >= BLOCK_PIXELS {
             sink(&self.bus)?;
             self.bus.clear();

@@ -178,7 +178,7 @@ impl Stream {
     /// With a parallel bus that has only this many bits of red, green and blue.
     #[must_use]
     pub fn with_colour_bits(self, colour_bits: [u8; 3]) -> Self {
-        Self { colour_bits: colour_bits.map(|bits| bits.min(8)), ..self }
+        Self { colour_bits: colour_bits.map(|bits| bits.clamp(1, 8)), ..self }
     }
 
     /// With a word phase that the user chose, which makes `clock_pattern` a warning.
@@ -187,7 +187,18 @@ impl Stream {
         Self { word_phase: Some(bits % 7), ..self }
     }
 
-    pub(crate) fn phase(&self) -> u8 {
+    /// The links and the data lanes on each; `None` for a parallel bus.
+    pub fn lanes(&self) -> Option<(usize, usize)> {
+        self.serial
+    }
+
+    /// The bits of red, green and blue on a parallel bus.
+    pub fn colour_bits(&self) -> [u8; 3] {
+        self.colour_bits
+    }
+
+    /// The bit times from the clock lane's rising edge to slot 0.
+    pub fn word_phase(&self) -> u8 {
         self.word_phase.unwrap_or(Sampling::STANDARD_WORD_PHASE)
     }
 }

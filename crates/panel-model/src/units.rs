@@ -102,3 +102,8 @@ pub fn printable(text: &str) -> String {
     }
     safe
 }
+
+/// The same, with newlines spelt out too.
+pub(crate) fn one_line(text: &str) -> String {
+    printable(text).replace('\n', "\\n")
+}

@@ -90,8 +90,8 @@ impl Check {
 
         report.note_truncation(ending.cut.as_deref());
         report.notes.splice(0..0, notes);
-        if legs.is_empty() && report.links.is_some() {
-            report.note_not_checked(Rule::PairMismatch, "the lanes are single-ended");
+        if legs.is_empty() {
+            report = crate::live::single_ended(report);
         }
         if report.links.is_none() && !signals.contains_key(&Role::Clk) {
             [Rule::ClockStopped, Rule::ClockGlitch]

@@ -32,6 +32,32 @@ pub(super) fn explain(specimen: &Specimen<'_>, expected: &Picture) -> Option<Exp
     if specimen.picture.size() != expected.size() {
         return None;
     }
+    explain_all(specimen, expected).or_else(|| explain_most(specimen, expected))
+}
+
+/// One correction that mends all but a few rows, which a slip in the timing has spoilt.
+fn explain_most(specimen: &Specimen<'_>, expected: &Picture) -> Option<Explanation> {
+    let (height, most_spoilt) = (expected.height(), expected.height().div_ceil(50));
+    let rows: Vec<_> = specimen.words(0..height).collect();
+    let wrong_rows = |correction: Correction, enough: usize| {
+        let is_wrong = |&(y, row): &(usize, &Vec<LaneWords>)| {
+            trial(specimen, expected, correction, std::iter::once((y, row)))
+                .is_none_or(|trial| !trial.residual_faults.is_empty())
+        };
+        rows.iter().enumerate().filter(is_wrong).take(enough).count()
+    };
+    if wrong_rows(Correction::default(), height / 2) < height / 2 {
+        return None;
+    }
+    let mends = |&correction: &Correction| wrong_rows(correction, most_spoilt + 1) <= most_spoilt;
+    let correction = specimen.single_corrections().into_iter().find(mends)?;
+    Some(Explanation {
+        faults: correction.faults().into_iter().map(|fault| (fault, Confidence::Likely)).collect(),
+        corrected: Some(specimen.corrected(&correction)),
+    })
+}
+
+fn explain_all(specimen: &Specimen<'_>, expected: &Picture) -> Option<Explanation> {
     let height = expected.height();
     let wrong_rows =
         specimen.picture.rows().zip(expected.rows()).enumerate().filter(|(_, (got, wanted))| {

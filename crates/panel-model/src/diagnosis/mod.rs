@@ -69,7 +69,7 @@ impl Doctor {
             lanes: stream.serial.map(|(_, lanes)| lanes),
             panel_size: typical.map(|mode| [mode.width(), mode.height()]),
             comparison: receiver.comparison,
-            word_phase: stream.phase(),
+            word_phase: stream.word_phase(),
         };
         let window = Window::new(
             setup,

@@ -67,7 +67,12 @@ pub(super) fn read(bytes: &[u8], name: &str, import: &Import) -> Result<Sheet, E
     sheet.colour_bits = has_depth.then_some(4 + 2 * depth_code);
     sheet.warnings.clone_from(&timing.oddities);
     for (index, block) in std::iter::once(base).chain(extensions).enumerate() {
-        if block.iter().fold(0u8, |sum, &byte| sum.wrapping_add(byte)) != 0 {
+        // A DisplayID section has a checksum of its own, inside the block's.
+        let section =
+            block.get(1..6 + usize::from(block[2])).filter(|_| block[0] == EXTENSION_DISPLAY_ID);
+        let is_bad =
+            |bytes: &[u8]| bytes.iter().fold(0u8, |sum, &byte| sum.wrapping_add(byte)) != 0;
+        if is_bad(block) || section.is_some_and(is_bad) {
             sheet.warnings.push(format!(
                 "block {index} of the EDID has a bad checksum, so its figures may be wrong"
             ));
@@ -124,9 +129,11 @@ fn timing(pixel_clock_hz: u64, spans: [Span; 2], interlaced: bool) -> Timing {
 fn detailed_timing(d: &Descriptor) -> Option<Timing> {
     let clock_10khz = u16::from_le_bytes([d[0], d[1]]);
     let join = |low: u8, high: u8, shift: u32| i32::from(low) | i32::from(high) << shift;
-    // Separate digital syncs have a polarity each; a digital composite sync has only the first.
-    let polarity = |bit: u8, kinds: u8| {
-        (d[17] & kinds == kinds).then_some(Polarity::asserted_high(d[17] & bit != 0))
+    // Separate digital syncs have a polarity each, and a digital composite sync only the first.
+    // An analogue sync is always negative.
+    let polarity = |bit: u8, kinds: u8| match d[17] & 0x10 {
+        0 => Some(Polarity::Negative),
+        _ => (d[17] & kinds == kinds).then_some(Polarity::asserted_high(d[17] & bit != 0)),
     };
     let span = |active, blank: i32, front: i32, sync: i32, polarity| Span {
         active,

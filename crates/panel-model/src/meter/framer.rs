@@ -133,7 +133,6 @@ impl Framer {
     }
 
     pub(super) fn rise(&mut self, edge: Edge) {
-        self.wait_until(edge.at);
         if self.lines.len() >= MAX_LINES {
             self.close_lines(self.lines.len(), false);
         }

@@ -205,6 +205,10 @@ impl Meter {
     }
 
     fn change(&mut self, byte: u8, edge: Edge) {
+        // A frame is analysed with the edges before this one, wherever the blocks are cut.
+        self.now = edge;
+        self.framer.wait_until(edge.at);
+        self.take_groups();
         let (before, since, earlier) = self.run;
         self.run = (byte, edge.at, before);
         if earlier == byte && edge.at - since == self.links {

@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 
 use super::{Limit, Panel, Provenance};
 use crate::report::{SCHEMA_VERSION, number};
-use crate::units::{format_seconds, printable, trimmed};
+use crate::units::{format_seconds, one_line, trimmed};
 use crate::{Axis, Quantity, Rule, Severity};
 
 impl Panel {
@@ -75,7 +75,7 @@ fn row(
     source: &str,
 ) -> fmt::Result {
     let [min, typ, max] = [min, typ, max].map(|value| value.unwrap_or_else(|| "-".to_owned()));
-    writeln!(f, "  {name:<26}{min:>12}{typ:>12}{max:>12}  {}", printable(source))
+    writeln!(f, "  {name:<26}{min:>12}{typ:>12}{max:>12}  {}", one_line(source))
 }
 
 fn sourced(limit: &Limit) -> String {
@@ -91,7 +91,7 @@ impl fmt::Display for Panel {
         writeln!(
             f,
             "{}: {width}x{height}, {}",
-            printable(&format!("{}{maker}", self.title())),
+            one_line(&format!("{}{maker}", self.title())),
             self.link_summary()
         )?;
         if self.provenance() == Provenance::SecondHand {
@@ -141,8 +141,6 @@ impl fmt::Display for Panel {
             row(f, rule.name(), [min, limit.typ.map(show), limit.max.map(show)], &sourced(limit))?;
         }
         writeln!(f, "\n{}", self.typical)?;
-        self.warnings()
-            .iter()
-            .try_for_each(|warning| writeln!(f, "warning: {}", printable(warning)))
+        self.warnings().iter().try_for_each(|warning| writeln!(f, "warning: {}", one_line(warning)))
     }
 }

@@ -5,7 +5,7 @@ use std::fmt::{self, Write};
 use anstyle::{AnsiColor, Style};
 
 use super::{Place, Range, Report, Violation};
-use crate::units::{counted, format_seconds, printable};
+use crate::units::{counted, format_seconds, one_line};
 use crate::{Quantity, Rule, Severity};
 
 const BOLD: Style = Style::new().bold();
@@ -109,7 +109,7 @@ impl<W: Write> Page<W> {
     /// One line: a styled label, and text that may be the user's.
     fn line(&mut self, style: Style, label: &str, text: &str) -> fmt::Result {
         let style = if self.coloured { style } else { Style::new() };
-        let one_line = |text: &str| printable(text).replace('\n', "\\n");
+
         writeln!(self.out, "{style}{}{style:#}{}", one_line(label), one_line(text.trim_end()))
     }
 

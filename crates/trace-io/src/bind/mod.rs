@@ -116,6 +116,9 @@ impl Context<'_> {
             },
         };
         let Found::Choices { choices: all, settled } = found else { return found };
+        // The two links of a dual link are alike for as long as the picture is flat.
+        let second_clock = Role::Wire(lvds_serdes::Wire::clock(1));
+        let has_dual = all.iter().any(|choice| choice.signals.contains_key(&second_clock));
         let mut choices: Vec<Choice> = Vec::new();
         for choice in all {
             let is_twin = |other: &Choice| {
@@ -124,7 +127,7 @@ impl Context<'_> {
                         .signals
                         .values()
                         .zip(choice.signals.values())
-                        .all(|(a, b)| self.are_twins(a, b))
+                        .all(|(a, b)| self.are_twins(a, b) && (!has_dual || a.bits == b.bits))
             };
             if choices.len() < MAX_CHOICES && !choices.iter().any(is_twin) {
                 choices.push(choice);

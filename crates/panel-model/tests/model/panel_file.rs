@@ -1,0 +1,91 @@
+//! Panel files, and the built-in panels.
+
+use panel_model::{ExportFormat, Panel, Provenance, Rule, Severity};
+
+use crate::{FIVE, TINY, built_in, changed, figures, import, refusal, resaved};
+
+#[test]
+fn reads_however_it_was_saved() {
+    for text in resaved(TINY) {
+        assert_eq!(figures(import(text).typical_mode()), [10_000_000, 32, 4, 3, 5, 12, 2, 2, 3]);
+    }
+}
+
+#[test]
+fn a_slip_gets_its_line_and_a_suggestion() {
+    let cases = [
+        ("h_front_porch", "h_frnt_porch", 7, "h_front_porch"),
+        ("max = 48", "mx = 48", 10, "max"),
+        ("[timing]", "[timings]", 4, "timing"),
+        ("min = 40", "min = 50", 10, "min <= typ <= max"),
+        ("\"10MHz\"", "\"10 apples\"", 5, "apples"),
+        ("name = \"tiny\"", "format = 2", 2, "format 1"),
+        ("h_active = 32", "h_active = ", 6, ""),
+    ];
+    for (right, wrong, line, hint) in cases {
+        let error = refusal(TINY.replace(right, wrong));
+        assert!(
+            error.starts_with(&format!("test: line {line}: ")) && error.contains(hint),
+            "{error}"
+        );
+    }
+}
+
+#[test]
+fn absurd_files_are_refused() {
+    assert!(refusal("").contains("empty"));
+    assert!(refusal(vec![b' '; 17 << 20]).contains("16 MiB"));
+    assert!(refusal(TINY.replace("h_active = 32", "h_active = 1000000")).starts_with("test:"));
+    assert!(refusal(format!("{TINY}x = {}", "[".repeat(100_000))).starts_with("test:"));
+}
+
+#[test]
+fn every_built_in_panel_takes_its_own_mode_and_survives_export() {
+    assert_eq!(Panel::built_in_names().count(), 5 + 69);
+    for name in Panel::built_in_names() {
+        let panel = built_in(name);
+        assert!(panel.judge(&panel.default_mode()).unwrap().passed(), "{name}");
+        assert_eq!(panel.provenance() == Provenance::Datasheet, FIVE.contains(&name));
+        let (json, again) =
+            (panel.to_json(), import(panel.export(ExportFormat::Toml).unwrap()).to_json());
+        assert_eq!(json, again);
+        for format in [ExportFormat::Modeline, ExportFormat::Dts] {
+            assert_eq!(
+                figures(import(panel.export(format).unwrap()).typical_mode()),
+                figures(panel.typical_mode()),
+                "{name} {format}"
+            );
+        }
+    }
+}
+
+#[test]
+fn names_match_in_any_case_and_in_part() {
+    assert_eq!(built_in("LP154W01").name(), "lp154w01");
+    assert_eq!(built_in("G121EAN01").name(), "auo,g121ean01");
+    let error = |name| Panel::built_in(name).unwrap_err().to_string();
+    assert!(error("lp154wo1").contains("did you mean lp154w01"));
+    assert!(error("g121").contains("several"));
+}
+
+#[test]
+fn in_the_catalogue_summed_blanking_is_an_error_and_one_porch_a_warning() {
+    // Its front porch is 20 to 100, and with the sync and back porch 70 to 400.
+    let panel = built_in("auo,g121ean01");
+    let found = |changes| {
+        let report = panel.judge(&changed(&panel, changes)).unwrap();
+        report.violations.iter().map(|found| (found.rule, found.severity)).collect::<Vec<_>>()
+    };
+    assert_eq!(found("h_front_porch=19"), [(Rule::HFrontPorch, Severity::Warning)]);
+    assert!(found("h_blank=69").contains(&(Rule::HBlank, Severity::Error)));
+    assert_eq!(found("pixel_clock=59.99MHz"), [(Rule::PixelClock, Severity::Error)]);
+}
+
+#[test]
+fn a_name_cannot_put_escapes_on_a_terminal() {
+    let panel = import(TINY.replace("\"tiny\"", r#""a\u001b[2Jb\nPASS""#));
+    for text in [panel.to_string(), panel.judge(&changed(&panel, "h_sync=1")).unwrap().to_string()]
+    {
+        assert!(!text.contains('\u{1b}') && !text.contains("\nPASS"), "{text}");
+    }
+}
