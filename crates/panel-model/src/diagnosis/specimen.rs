@@ -187,7 +187,17 @@ impl<'a> Specimen<'a> {
             Mapping::Jeida18 => 0xfc,
             _ => 0xff,
         };
-        pack([arrived; 3]) & pack(self.setup.comparison.masks())
+        pack([arrived; 3]) & pack(self.setup.comparison.masks()) & !self.lost_bits(correction)
+    }
+
+    /// The bits that a swap of lanes puts in slots that the panel does not read as colour.
+    fn lost_bits(&self, correction: &Correction) -> u32 {
+        let Some(([a, b], _)) = correction.swapped else { return 0 };
+        let colour_slots = self.format.encode([255; 3], Control::LOW);
+        let mut lost = LaneWords::default();
+        lost.set(a, !colour_slots.get(b));
+        lost.set(b, !colour_slots.get(a));
+        pack(self.format.with_mapping(self.mapping(correction)).decode(lost).0)
     }
 
     pub(super) fn corrected(&self, correction: &Correction) -> Picture {
@@ -247,6 +257,11 @@ impl<'a> Specimen<'a> {
                 link_sets.iter().map(|&links| Correction { swapped: Some((lanes, links)), ..none }),
             );
         }
+        // The second link's sync is ignored, so there lane 2 can move without breaking it.
+        let with_lane_2 = [[0, 2], [1, 2], [2, 3]]
+            .into_iter()
+            .filter(|lanes| self.links() == 2 && lanes[1] < self.lanes());
+        all.extend(with_lane_2.map(|lanes| Correction { swapped: Some((lanes, 2)), ..none }));
         all
     }
 }

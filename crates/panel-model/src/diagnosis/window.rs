@@ -23,8 +23,8 @@ pub(super) struct Window {
     has_begun: bool,
     /// Whether sync was plainly in order, so that only the first lines were kept.
     pub(super) is_healthy: bool,
-    /// The edges of HS and VS when the first line of the open frame had passed.
-    sync_edges_at_first_line: Option<[u64; 2]>,
+    /// The open frame's lines, and the edges of HS and VS, at the first look at that frame.
+    first_look: Option<(usize, [u64; 2])>,
 }
 
 /// What the lanes carry while DE is low.
@@ -47,7 +47,7 @@ impl Window {
             room_pixels,
             has_begun: false,
             is_healthy: false,
-            sync_edges_at_first_line: None,
+            first_look: None,
         }
     }
 
@@ -83,26 +83,26 @@ impl Window {
     /// Whether lines are even and mostly picture, with one HS pulse each and a quiet VS.
     fn looks_healthy(&mut self, meter: &Meter) -> bool {
         let lines = meter.open_lines();
+        self.first_look.take_if(|look| lines.len() < look.0);
         if lines.is_empty() {
-            self.sync_edges_at_first_line = None;
             return false;
         }
         let [hs, vs] = meter.sync_edges();
-        let [earlier_hs, earlier_vs] = *self
-            .sync_edges_at_first_line
-            .get_or_insert([hs.wrapping_sub(2 * lines.len() as u64), vs]);
+        let (earlier_lines, [earlier_hs, earlier_vs]) =
+            *self.first_look.get_or_insert((lines.len(), [hs, vs]));
+        let watched_lines = lines.len() - earlier_lines;
         let Some((line, period)) =
-            lines.get(1).zip(meter.line_pixels()).filter(|_| lines.len() >= HEALTHY_LINES)
+            lines.get(1).zip(meter.line_pixels()).filter(|_| watched_lines >= HEALTHY_LINES)
         else {
             return false;
         };
-        lines.len() < 4 * HEALTHY_LINES
+        watched_lines < 4 * HEALTHY_LINES
             && lines[1..].iter().all(|other| other.width() == line.width())
             && self
                 .setup
                 .panel_size
                 .map_or(2 * line.width() > period, |[width, _]| width as u64 == line.width())
-            && hs.wrapping_sub(earlier_hs).abs_diff(2 * lines.len() as u64) <= 2
+            && (hs - earlier_hs).abs_diff(2 * watched_lines as u64) <= 2
             && vs - earlier_vs <= 2
             && vs < hs / 4
     }

@@ -234,9 +234,9 @@ fn clocks(context: &Context<'_>, de: &Anchor, bus: &Choice) -> (Vec<Signal>, boo
             (
                 whole * 10 >= all * 9,
                 by_name(signal).0,
-                by_name(signal).1,
                 by_name(signal).2,
                 (period.log2() * 16.0).round() as i64,
+                by_name(signal).1,
                 by_name(signal).3,
             ),
             signal.clone(),

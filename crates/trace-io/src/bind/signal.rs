@@ -118,7 +118,14 @@ impl Signal {
             });
         }
         let (base, range) = split_range(tail);
-        let signal = match (variable_named(header, tail)?, range) {
+        // A lone bit has its index in its name, in square brackets whichever the dump had.
+        let whole = match (variable_named(header, tail)?, range) {
+            (None, Some((left, right))) if left == right => {
+                variable_named(header, &format!("{base}[{left}]"))?
+            }
+            (whole, _) => whole,
+        };
+        let signal = match (whole, range) {
             (Some(variable), _) => Self::whole(header, variable).ok_or_else(|| {
                 Error::new(format!(
                     "`{tail}` is {} bits wide; name a range of it",
@@ -146,6 +153,8 @@ impl Signal {
 
 /// The one variable whose path ends in `tail`. Whole names and the right case count first.
 fn variable_named<'a>(header: &'a Header, tail: &str) -> Result<Option<&'a Variable>, Error> {
+    // Verilog's mark of an escaped name is not kept.
+    let tail = &tail.trim_start_matches('\\').replace(".\\", ".");
     let lower_tail = tail.to_lowercase();
     let fit = |variable: &Variable| {
         let path = header.path(variable);

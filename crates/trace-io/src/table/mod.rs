@@ -73,8 +73,8 @@ impl TableReader<'_> {
         sink: &mut S,
         mut pause: impl FnMut(&mut S) -> ControlFlow<()>,
     ) -> Result<Option<String>, Error> {
-        let (mut row, mut last_tick) = (0, 0);
-        self.layout.each_row(Rows::new(self.input.text(last_pass)?), |cells| {
+        let (mut row, mut last_tick, mut is_row_open) = (0, 0, false);
+        let cut = self.layout.each_row(Rows::new(self.input.text(last_pass)?), |cells| {
             if row % BLOCK_ROWS == BLOCK_ROWS - 1 && pause(sink).is_break() {
                 return Ok(ControlFlow::Break(()));
             }
@@ -82,7 +82,7 @@ impl TableReader<'_> {
             if tick < last_tick {
                 refuse!("time goes back");
             }
-            (row, last_tick) = (row + 1, tick);
+            (row, last_tick, is_row_open) = (row + 1, tick, true);
             sink.time(tick);
             for (slot, &code) in codes.iter().enumerate() {
                 let (cell, reading) = (cells[code], &self.readings[code]);
@@ -101,8 +101,14 @@ impl TableReader<'_> {
                     );
                 }
             }
+            is_row_open = false;
             Ok(ControlFlow::Continue(()))
-        })
+        })?;
+        // A cut dump's last time step is dropped, and that must not be a whole row's.
+        if cut.is_some() && !is_row_open {
+            sink.time(last_tick.saturating_add(1));
+        }
+        Ok(cut)
     }
 }
 

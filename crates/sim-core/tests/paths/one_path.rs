@@ -1,0 +1,193 @@
+//! A simulation, a check of its dump and a live panel must all say the same.
+
+use std::path::Path;
+
+use lvds_serdes::{Control, LinkFault, Mapping, Timebase, Wire};
+use panel_model::{Glass, Panel, Report, Rule, Stream, TimingFault};
+use sim_core::{Check, Error, LivePanel, PowerPlan, Simulation, Transmitter};
+use trace_io::{Dump, DumpFormat, ReadOptions, Tap};
+
+use crate::pictures::{flat, noise};
+use crate::{on, panel, rules, send, transmitter};
+
+fn check(panel: &Panel, path: &Path) -> Report {
+    Check::new(on(panel))
+        .run(Dump::open(path, &ReadOptions::new()).unwrap(), |_| Ok::<_, Error>(()))
+        .unwrap()
+}
+
+/// The reports of two frames' simulation, and of the check of its dump.
+fn both(panel: &Panel, transmitter: &Transmitter, name: &str, tap: Tap) -> [Report; 2] {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join(name);
+    let (file, format) =
+        (std::fs::File::create(&path).unwrap(), DumpFormat::for_path(&path).unwrap());
+    let simulation =
+        Simulation::new(transmitter, on(panel)).unwrap().with_dump(file, format, tap).unwrap();
+    [send(simulation, &noise(1), 2).0, check(panel, &path)]
+}
+
+#[test]
+fn every_format_and_tap_carries_the_frames() {
+    for (mapping, links) in [(Mapping::Jeida18, 1), (Mapping::Vesa24, 2), (Mapping::Jeida24, 1)] {
+        let panel = panel(mapping, links);
+        for (name, tap) in ["a.vcd", "a.vcd.gz", "a.vcd.zst", "a.fst"]
+            .into_iter()
+            .flat_map(|name| [(name, Tap::Serial), (name, Tap::Parallel)])
+        {
+            let [run, check] = both(&panel, &transmitter(&panel, &[]), name, tap);
+            assert!(check.violations.is_empty() && check.frames.len() == 2, "{name}: {check}");
+            assert_eq!(
+                (run.frames, run.mode.unwrap().to_string()),
+                (check.frames, check.mode.unwrap().to_string())
+            );
+        }
+    }
+}
+
+#[test]
+fn each_fault_breaks_its_rule_in_the_run_and_in_its_dump() {
+    const BIT_FS: i64 = 2_232_143;
+    let panel = panel(Mapping::Jeida18, 1);
+    let (frame, line, clean) = (1, 20, transmitter(&panel, &[]));
+    let clock = clean.clock_at(frame, line).unwrap();
+    let link = |fault| clean.clone().with_link_fault(fault);
+    let timing = |fault| clean.clone().with_timing_fault(fault);
+    let cases = [
+        (link(LinkFault::SkewFs(Wire::data(0, 1), BIT_FS * 19 / 100)), None),
+        (link(LinkFault::SkewFs(Wire::data(0, 1), -BIT_FS * 21 / 100)), Some(Rule::LaneSkew)),
+        (link(LinkFault::JitterFs(BIT_FS as u64 / 20)), None),
+        (link(LinkFault::JitterFs(BIT_FS as u64 / 8)), Some(Rule::LaneSkew)),
+        (link(LinkFault::SpreadSpectrum { depth: 0.02, rate_hz: 1e5 }), None),
+        (link(LinkFault::ClockGlitch(clock)), Some(Rule::ClockGlitch)),
+        (
+            link(LinkFault::ClockStop { clock, duration_fs: 1_000_000_000 }),
+            Some(Rule::ClockStopped),
+        ),
+        (link(LinkFault::Inverted(Wire::clock(0))), Some(Rule::ClockPattern)),
+        (timing(TimingFault::ShortLine { frame, line, pixels: 1 }), Some(Rule::HActive)),
+        (timing(TimingFault::MovedSync { frame, line, pixels: -3 }), Some(Rule::HFrontPorch)),
+        (timing(TimingFault::DroppedLine { frame, line }), Some(Rule::VActive)),
+        (
+            timing(TimingFault::Underflow { frame, line, pixels: 5, drops_de: true }),
+            Some(Rule::HActive),
+        ),
+        (
+            timing(TimingFault::PartialLine { frame: Some(frame), pixels: 190 }),
+            Some(Rule::PartialLine),
+        ),
+    ];
+    for (transmitter, rule) in cases {
+        for report in both(&panel, &transmitter, "a.vcd", Tap::Serial) {
+            let first = report.violations.first();
+            assert_eq!(first.map(|found| found.rule), rule, "{transmitter:?}: {report}");
+            if matches!(
+                rule,
+                Some(Rule::ClockGlitch | Rule::ClockStopped | Rule::HActive | Rule::HFrontPorch)
+            ) {
+                assert_eq!(
+                    first.and_then(|found| found.first).map(|place| (place.frame, place.line)),
+                    Some((Some(1), Some(20)))
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn random_faults_follow_their_seed() {
+    let panel = panel(Mapping::Jeida18, 1);
+    let json = |seed| {
+        let transmitter = transmitter(&panel, &[LinkFault::BitErrors(1e-4)]).with_seed(seed);
+        send(Simulation::new(&transmitter, on(&panel)).unwrap(), &noise(1), 1).0.to_json()
+    };
+    assert!(json(1) == json(1) && json(1) != json(2));
+}
+
+#[test]
+fn a_power_cycle_is_judged_alike_and_its_stop_is_orderly() {
+    let panel = panel(Mapping::Jeida18, 1);
+    let cases = [
+        (Rule::VddOff, 3600.0, vec![]),
+        (Rule::VddOff, 0.399, vec!["vdd_off"]),
+        (Rule::VddRise, 0.011, vec!["vdd_rise"]),
+        (Rule::VddToData, 0.051, vec!["vdd_to_data"]),
+        (Rule::DataToBacklight, 0.0004, vec!["data_to_backlight"]),
+        (Rule::BacklightOffToDataOff, 0.0004, vec!["backlight_off_to_data_off"]),
+        (Rule::DataOffToVddOff, 0.051, vec!["data_off_to_vdd_off"]),
+        (Rule::VddFall, 0.011, vec!["vdd_fall"]),
+    ];
+    for (index, (rule, seconds, broken)) in cases.into_iter().enumerate() {
+        let transmitter = transmitter(&panel, &[])
+            .with_power(PowerPlan::new(&panel, 2).with_interval(rule, seconds).unwrap());
+        for report in both(
+            &panel,
+            &transmitter,
+            ["a.vcd", "a.fst"][index % 2],
+            [Tap::Serial, Tap::Parallel][index / 2 % 2],
+        ) {
+            assert_eq!(rules(&report), broken, "{report}");
+            assert!((report.power[&rule].min - seconds).abs() < 1.5e-6, "{report}");
+        }
+    }
+}
+
+#[test]
+fn the_glass_is_dark_while_the_backlight_is_off() {
+    let panel = panel(Mapping::Jeida18, 1);
+    let mut live =
+        LivePanel::new(on(&panel).with_frames_kept(true), Stream::timed(Timebase::PICOSECONDS))
+            .unwrap();
+    for clock in 0..2 * 192 * 56 {
+        if clock % (192 * 56) == 0 {
+            live.event(clock * 15_625, lvds_serdes::EventKind::Backlight(clock > 0)).unwrap();
+        }
+        live.clock(
+            clock * 15_625,
+            [255; 3],
+            Control::new(clock % 192 < 160 && clock / 192 % 56 < 48, true, true),
+        )
+        .unwrap();
+    }
+    let mut glass = Glass::new(&panel).unwrap();
+    let shown: Vec<_> =
+        std::iter::from_fn(|| live.take_frame().unwrap()).map(|frame| glass.show(&frame)).collect();
+    assert_eq!(shown, [flat([0; 3]), flat([255; 3])]);
+}
+
+#[test]
+fn a_live_panel_gives_the_report_of_a_check() {
+    let (panel, folder) = (panel(Mapping::Jeida18, 1), tempfile::tempdir().unwrap());
+    let path = folder.path().join("a.vcd");
+    let faulty = transmitter(&panel, &[LinkFault::SkewFs(Wire::data(0, 0), 600_000)])
+        .with_timing_fault(TimingFault::ShortLine { frame: 0, line: 3, pixels: 2 });
+    let simulation = Simulation::new(&faulty, on(&panel)).unwrap();
+    send(
+        simulation
+            .with_dump(std::fs::File::create(&path).unwrap(), DumpFormat::Vcd, Tap::Serial)
+            .unwrap(),
+        &noise(1),
+        2,
+    );
+
+    let mut live =
+        LivePanel::new(on(&panel), Stream::timed(Timebase::PICOSECONDS).with_lanes(1, 3)).unwrap();
+    let (mut time_ps, mut high) = (0, 0);
+    for line in std::fs::read_to_string(&path).unwrap().lines() {
+        match *line.as_bytes() {
+            [b'#', ..] => time_ps = line[1..].parse().unwrap(),
+            [level, id @ b'A'..=b'D'] => {
+                let mask = [0x80, 1, 2, 4][usize::from(id - b'A')];
+                high = if level == b'1' { high | mask } else { high & !mask };
+                live.wires(time_ps, high, 0).unwrap();
+            }
+            _ => {}
+        }
+    }
+    live.wait_until(time_ps).unwrap();
+    let (live, mut check) = (live.finish().unwrap(), check(&panel, &path));
+    check.signals.clear();
+    check.checked.retain(|&rule| rule != Rule::TraceTruncated);
+    assert_eq!(rules(&live), ["lane_skew", "h_active", "h_total_unstable"]);
+    assert_eq!(live.to_json(), check.to_json());
+}

@@ -1,0 +1,282 @@
+//! Finding the signals.
+
+use lvds_serdes::EventKind;
+use trace_io::{ReadOptions, Tap};
+
+use crate::design::Source::{self, *};
+use crate::design::{picture, vcd};
+use crate::{naming, read, read_with, refusal};
+
+const R: Source = Colour(0, 6);
+const G: Source = Colour(1, 6);
+const B: Source = Colour(2, 6);
+const DECOYS: [(&str, Source); 4] =
+    [("pclk", PixelClock), ("clk35", Clock(2)), ("clkout", Constant("z")), ("count", Counter(4))];
+
+#[track_caller]
+fn binds(signals: &[(&str, Source)], expected: &str) {
+    let read = read(vcd(signals));
+    assert_eq!(read.signals, expected);
+    assert!(read.active() == picture() && read.events.is_empty(), "{expected}: {:?}", read.events);
+}
+
+#[test]
+fn parallel_buses_in_any_style() {
+    binds(
+        &[
+            ("i_clk", PixelClock),
+            ("o_de", De),
+            ("o_hsync", Hs),
+            ("o_vsync", Vs),
+            ("o_red", R),
+            ("o_grn", G),
+            ("o_blu", B),
+        ],
+        "clk=i_clk de=o_de hs=o_hsync vs=o_vsync r=o_red g=o_grn b=o_blu",
+    );
+    binds(
+        &[
+            ("PixelClk", PixelClock),
+            ("DataEnable", De),
+            ("HSync_n", Hs),
+            ("VSync_n", Vs),
+            ("PixelData", Joined(&[R, G, B])),
+        ],
+        "clk=PixelClk de=DataEnable hs=HSync_n vs=VSync_n rgb=PixelData",
+    );
+    binds(
+        &[
+            ("VGA_CLK", PixelClock),
+            ("VGA_BLANK_N", De),
+            ("VGA_R", Colour(0, 10)),
+            ("VGA_G", Colour(1, 10)),
+            ("VGA_B", Colour(2, 10)),
+        ],
+        "clk=VGA_CLK de=VGA_BLANK_N r=VGA_R g=VGA_G b=VGA_B",
+    );
+    binds(
+        &[("clk", PixelClock), ("blank", Not(&De)), ("bgr", Joined(&[B, G, R]))],
+        "clk=clk de=!blank rgb=bgr",
+    );
+}
+
+#[test]
+fn a_scalers_output_is_taken_and_not_its_input() {
+    let signals = [
+        ("tb/clk_in", Clock(5)),
+        ("tb/clk_out", PixelClock),
+        ("tb/de_in", Late(&De, 9)),
+        ("tb/de_out", De),
+        ("tb/rgb_in", Counter(24)),
+        ("tb/rgb_out", Rgb888),
+        ("tb/dut/de_d1", Late(&De, 1)),
+        ("tb/dut/rgb", Counter(24)),
+    ];
+    binds(&signals, "clk=tb.clk_out de=tb.de_out rgb=tb.rgb_out");
+}
+
+#[test]
+fn the_pixel_clock_is_told_from_others_by_what_it_does() {
+    binds(
+        &[
+            ("clk_a", Clock(1)),
+            ("clk_b2", PixelClock),
+            ("clk_c", Clock(5)),
+            ("de", De),
+            ("rgb", Rgb888),
+        ],
+        "clk=clk_b2 de=de rgb=rgb",
+    );
+}
+
+#[test]
+fn signals_with_no_telling_names_are_found_by_behaviour() {
+    binds(
+        &[("s1", PixelClock), ("s7", Hs), ("s3", De), ("s9", Vs), ("s20", Rgb888)],
+        "clk=s1 de=s3 hs=s7 vs=s9 rgb=s20",
+    );
+}
+
+#[test]
+fn a_bus_split_into_bits_is_one_bus() {
+    let mut text = vcd(&[
+        ("clk", PixelClock),
+        ("de", De),
+        ("r", R),
+        ("g", G),
+        ("b [1]", Constant("1")),
+        ("b [0]", Constant("0")),
+    ]);
+    assert_eq!(read(&text).active()[0], [4, 0, 0b1010_1010]);
+    text = text.replace("b [1]", "b1").replace("b [0]", "b0");
+    assert_eq!(read(&text).active()[0], [4, 0, 0b1010_1010]);
+}
+
+#[test]
+fn lanes_in_any_style_beside_decoys() {
+    let cases: [(&[(&str, Source)], &str); 5] = [
+        (
+            &[("rxin0", Lane(0)), ("rxin1", Lane(1)), ("rxin2", Lane(2)), ("ck1in", ClockLane)],
+            "lane0=rxin0 lane1=rxin1 lane2=rxin2 link_clk=ck1in",
+        ),
+        (
+            &[
+                ("channel1_p", Lane(0)),
+                ("channel1_n", Not(&Lane(0))),
+                ("channel2_p", Lane(1)),
+                ("channel3_p", Lane(2)),
+                ("clock_n", Not(&ClockLane)),
+                ("clock_p", ClockLane),
+            ],
+            "lane0=channel1_p lane1=channel2_p lane2=channel3_p link_clk=clock_p",
+        ),
+        (
+            &[("tx [3:0]", Joined(&[ClockLane, Lane(2), Lane(1), Lane(0)]))],
+            "lane0=tx[0] lane1=tx[1] lane2=tx[2] link_clk=tx[3]",
+        ),
+        (
+            &[("lvds [3:0]", Joined(&[Lane(2), Lane(1), Lane(0), ClockLane]))],
+            "lane0=lvds[1] lane1=lvds[2] lane2=lvds[3] link_clk=lvds[0]",
+        ),
+        (
+            &[
+                ("lvds_d [0:3]", Joined(&[Lane(0), Lane(1), Lane(2), Lane(3)])),
+                ("lvds_ck", ClockLane),
+            ],
+            "lane0=lvds_d[0] lane1=lvds_d[1] lane2=lvds_d[2] lane3=lvds_d[3] link_clk=lvds_ck",
+        ),
+    ];
+    for (signals, expected) in cases {
+        binds(&[&DECOYS, signals].concat(), expected);
+    }
+}
+
+#[test]
+fn lanes_are_never_reordered() {
+    let read = read(vcd(&[
+        ("lane0", Lane(2)),
+        ("lane1", Lane(1)),
+        ("lane2", Lane(0)),
+        ("link_clk", ClockLane),
+    ]));
+    assert_eq!(read.signals, "lane0=lane0 lane1=lane1 lane2=lane2 link_clk=link_clk");
+    assert_ne!(read.active(), picture());
+}
+
+#[test]
+fn a_pair_whose_legs_agree_is_reported() {
+    let read = read(vcd(&[
+        ("lvds_p", Joined(&[ClockLane, Lane(2), Lane(1), Lane(0)])),
+        ("lvds_n", Joined(&[Not(&ClockLane), Not(&Lane(2)), Lane(1), Not(&Lane(0))])),
+    ]));
+    assert!(
+        matches!(read.events[0], EventKind::PairMismatch { wire, .. } if wire.lane() == Some(1))
+    );
+}
+
+#[test]
+fn serial_is_the_default_where_a_dump_has_both() {
+    let text = vcd(&[
+        ("clk", PixelClock),
+        ("de", De),
+        ("rgb", Rgb888),
+        ("lvds", Joined(&[ClockLane, Lane(2), Lane(1), Lane(0)])),
+    ]);
+    assert!(read(&text).signals.starts_with("lane0"));
+    assert!(
+        read_with(text.as_bytes(), &ReadOptions::new().with_tap(Tap::Parallel))
+            .unwrap()
+            .signals
+            .starts_with("clk")
+    );
+}
+
+#[test]
+fn thousands_of_other_signals_do_not_hide_the_video() {
+    let names = ["clk", "valid", "data", "state", "de_reg", "rgb_pipe"];
+    let mut signals: Vec<_> = (0..4000)
+        .map(|index| {
+            (
+                format!("top/core/u{}/{}", index / 6, names[index % 6]),
+                Constant(["0", "010101010101010101010101"][usize::from(index % 3 == 2)]),
+            )
+        })
+        .collect();
+    signals.extend(
+        [("top/lcd_clk", PixelClock), ("top/lcd_de", De), ("top/lcd_rgb", Rgb888)]
+            .map(|(name, source)| (name.to_owned(), source)),
+    );
+    let read = read(vcd(&signals));
+    assert_eq!(
+        (read.signals.as_str(), read.active()),
+        ("clk=top.lcd_clk de=top.lcd_de rgb=top.lcd_rgb", picture())
+    );
+}
+
+#[test]
+fn what_is_ambiguous_gets_flags_that_work() {
+    let text = vcd(&[
+        ("tb/one/clk", PixelClock),
+        ("tb/one/de", De),
+        ("tb/one/rgb", Rgb888),
+        ("tb/two/clk", PixelClock),
+        ("tb/two/de", Late(&De, 2)),
+        ("tb/two/rgb", Late(&Rgb888, 2)),
+    ]);
+    let error = refusal(&text);
+    let choices: Vec<_> = error.lines().skip(1).map(|line| line.replace("--signal", "")).collect();
+    assert!(error.contains("ambiguous") && choices.len() == 2, "{error}");
+    for flags in choices {
+        assert_eq!(read_with(text.as_bytes(), &naming(&flags)).unwrap().active(), picture());
+    }
+}
+
+#[test]
+fn both_orders_of_a_dual_link_are_offered() {
+    const LINK: Source = Joined(&[ClockLane, Lane(2), Lane(1), Lane(0)]);
+    let error = refusal(vcd(&[("lvds_odd", LINK), ("lvds_even", LINK)]));
+    assert!(error.contains("lane0_b=lvds_odd") && error.contains("lane0_b=lvds_even"), "{error}");
+    assert!(read(vcd(&[("lvds_a", LINK), ("lvds_b", LINK)])).signals.contains("lane0_b=lvds_b[0]"));
+}
+
+#[test]
+fn names_take_tails_ranges_and_inversion() {
+    let text = vcd(&[
+        ("tb/u/strobe", Not(&PixelClock)),
+        ("tb/u/idle", Not(&De)),
+        ("tb/u/word [31:0]", Joined(&[Constant("10"), Rgb888, Counter(6)])),
+        ("tb/v/idle", Hs),
+    ]);
+    let with =
+        |signals| read_with(text.as_bytes(), &naming(signals)).map_err(|error| error.to_string());
+    assert_eq!(with("clk=!strobe de=!u.idle rgb=word[29:6]").unwrap().active(), picture());
+    assert_eq!(
+        with("clk=!strobe de=!tb.u.idle r=word[29:22] g=word[21:16] b=word[13:6]")
+            .unwrap()
+            .active(),
+        picture()
+    );
+    assert!(with("de=idle").unwrap_err().contains("tb.v.idle"));
+    assert!(with("clk=strobee").unwrap_err().contains("strobe"));
+    assert!(with("de=word").unwrap_err().contains("32 bits wide"));
+    assert!(with("de=word[40]").unwrap_err().contains("40"));
+}
+
+#[test]
+fn a_dump_without_de_says_so() {
+    assert!(
+        refusal(vcd(&[("clk", PixelClock), ("hsync", Hs), ("vsync", Vs), ("rgb", Rgb888)]))
+            .contains("no DE")
+    );
+}
+
+#[test]
+fn dead_lanes_are_bound_and_reported() {
+    let read = read(vcd(&[
+        ("clk", PixelClock),
+        ("de", De),
+        ("rgb", Rgb888),
+        ("lvds_o [3:0]", Constant("0UUU")),
+    ]));
+    assert_eq!((read.ending.never_known.len(), read.pixels.len()), (3, 0));
+}
