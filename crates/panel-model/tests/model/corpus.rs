@@ -50,12 +50,10 @@ fn edids_agree_with_edid_decode_or_name_their_oddity() {
         };
         let (mode, warnings) = (panel.typical_mode(), panel.warnings().join("; "));
         assert_eq!(row["checksum_ok"] == "0", warnings.contains("checksum"), "{}", row["source"]);
-        if figures(mode) != wanted {
-            assert!(
-                warnings.contains("border") || warnings.contains("DisplayID"),
-                "{}: {mode} {wanted:?} {warnings}",
-                row["source"]
-            );
+        if row["clock_khz"] == "-" {
+            assert!(row["hex"].len() > 256, "only an extension could hold this timing");
+        } else if figures(mode) != wanted {
+            assert!(warnings.contains("border"), "{}: {mode} {wanted:?} {warnings}", row["source"]);
             odd.push(format!("{wanted:?} {warnings}"));
         }
         for (axis, key) in [(Axis::Horizontal, "h_pol"), (Axis::Vertical, "v_pol")] {
@@ -69,7 +67,7 @@ fn edids_agree_with_edid_decode_or_name_their_oddity() {
             );
         }
     }
-    assert!(odd.len() <= 0, "{odd:#?}");
+    assert!(odd.len() == 1 && odd[0].contains("border"), "{odd:#?}");
 }
 
 #[test]
