@@ -25,10 +25,11 @@ package lvds_sim_pkg;
     endfunction
 
     // `options` is like "strict=1;expect=golden".
-    function automatic chandle open_panel(string panel, string options);
+    function automatic chandle open_panel(string panel, string clock, string options);
         chandle sim = lvds_sim_new();
         int start = 0, equals = -1;
         if (panel != "") must(lvds_sim_set(sim, "panel", panel));
+        if (clock != "") must(lvds_sim_set(sim, "clock", clock));
         for (int at = 0; at <= options.len(); at++)
             if (at == options.len() || options[at] == ";") begin
                 if (equals < 0) equals = at;
@@ -87,7 +88,7 @@ module lvds_sim_parallel #(
     localparam int BITS = COLOUR_BITS > 8 ? 8 : COLOUR_BITS;
     localparam bit IS_TIMED = CLOCK == "";
 
-    chandle sim = open_panel(PANEL, $sformatf("colour_bits=%0d;%s%s;%s", BITS, IS_TIMED ? "" : "clock=", CLOCK, OPTIONS));
+    chandle sim = open_panel(PANEL, CLOCK, $sformatf("colour_bits=%0d;%s", BITS, OPTIONS));
     longint unsigned clocks = 0;
 
     always @(posedge clk) begin
@@ -106,8 +107,9 @@ module lvds_sim_serial #(
     parameter string PANEL = "",
     parameter int LANES = 3,
     parameter int LINKS = 1,
+    parameter string CLOCK = "",  // such as "68.9MHz", where the simulation's time is not real
     parameter string OPTIONS = "",
-    parameter string JSON = ""  // a file for the report
+    parameter string JSON = ""    // a file for the report
 ) (
     input logic [LINKS-1:0] link_clk,
     input logic [LINKS*LANES-1:0] lanes
@@ -116,7 +118,7 @@ module lvds_sim_serial #(
     timeprecision 1ps;
     import lvds_sim_pkg::*;
 
-    chandle sim = open_panel(PANEL, $sformatf("lanes=%0d;links=%0d;%s", LANES, LINKS, OPTIONS));
+    chandle sim = open_panel(PANEL, CLOCK, $sformatf("lanes=%0d;links=%0d;%s", LANES, LINKS, OPTIONS));
 
     always @(link_clk or lanes) begin
         automatic logic [31:0] wires = 0;

@@ -115,3 +115,10 @@ def test_bad_input_raises(call, message):
 def test_the_examples_in_the_docstrings_run(module):
     results = doctest.testmod(module)
     assert results.attempted > 0 and results.failed == 0
+
+
+def test_the_manual_s_example_runs():
+    example = (ROOT / "docs/live.md").read_text().split("```python")[1].split("```")[0]
+    names = {}
+    exec(example, names)
+    assert names["report"].measured["h_total"] == (1408, 1408)

@@ -49,6 +49,12 @@ def _known(kind: type, entry: dict[str, Any]) -> dict[str, Any]:
     return {field.name: entry[field.name] for field in fields(kind)}
 
 
+def _violation(entry: dict[str, Any]) -> Violation:
+    known = _known(Violation, entry)
+    known["first"] = known["first"] and Place(**_known(Place, known["first"]))
+    return Violation(**known)
+
+
 class Report:
     """The verdict on a stream. `str` gives the terminal report, and `data` the whole JSON one."""
 
@@ -59,13 +65,7 @@ class Report:
         self.measured: dict[str, tuple[float, float]] = {
             name: (span["min"], span["max"]) for name, span in self.data["measured"].items()
         }
-        self.violations: list[Violation] = [
-            Violation(
-                **_known(Violation, entry)
-                | {"first": entry["first"] and Place(**_known(Place, entry["first"]))}
-            )
-            for entry in self.data["violations"]
-        ]
+        self.violations: list[Violation] = [_violation(entry) for entry in self.data["violations"]]
         self.diagnosis: list[Diagnosis] = [
             Diagnosis(**_known(Diagnosis, entry)) for entry in self.data["diagnosis"]
         ]

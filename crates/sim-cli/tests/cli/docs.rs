@@ -125,3 +125,11 @@ fn the_manual_has_every_rule_and_cause() {
         .iter()
         .for_each(|cause| assert!(page("diagnosis.md").contains(&format!("`{cause}`")), "{cause}"));
 }
+
+#[test]
+fn the_rust_example_is_a_test() {
+    let read = |path: &str| std::fs::read_to_string(format!("{ROOT}/{path}")).unwrap();
+    let page = read("docs/live.md");
+    let example = page.split("```rust").nth(1).unwrap().split("```").next().unwrap();
+    assert!(read("crates/sim-core/tests/paths/software_scaler.rs").ends_with(example));
+}

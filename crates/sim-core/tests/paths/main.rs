@@ -4,6 +4,7 @@ mod diagnosis;
 mod files;
 mod one_path;
 mod pictures;
+mod software_scaler;
 
 use lvds_serdes::{LinkFault, Mapping};
 use panel_model::{Frame, Import, Panel, Picture, Report, Settings};
