@@ -4,6 +4,8 @@
 //! unknown. A reader reduces each time step to the bits written and their values, which needs no
 //! earlier state, so that pieces of a dump can be parsed side by side.
 
+use std::mem::{replace, take};
+
 use crate::header::Bit;
 
 /// A parallel bus: red, green and blue in the three low bytes, then these.
@@ -111,11 +113,16 @@ pub(crate) struct Route {
 impl Route {
     #[inline]
     pub(crate) fn value(&self, levels: Levels) -> u64 {
-        self.fields.iter().fold(0, |value, field| {
-            let (ones, unknown) =
-                (levels.ones >> field.from & field.mask, levels.unknown >> field.from & field.mask);
-            value | (ones | unknown << 32) << field.to
-        })
+        let place = |field: &Field| {
+            let [ones, unknown] =
+                [levels.ones, levels.unknown].map(|bits| bits >> field.from & field.mask);
+            (ones | unknown << 32) << field.to
+        };
+        match &self.fields[..] {
+            [whole] => place(whole),
+            [a, b] => place(a) | place(b),
+            fields => fields.iter().fold(0, |value, field| value | place(field)),
+        }
     }
 
     /// A real that stands for a logic level is high above half a volt.
@@ -166,11 +173,8 @@ pub(crate) trait Sink {
     fn real(&mut self, _slot: usize, _real: f64) {}
     fn gap(&mut self) {}
 
-    /// One digit, by its [`DigitValues`] index.
-    #[inline]
-    fn digit(&mut self, slot: usize, digit: usize) {
-        self.bits(slot, DIGIT_LEVELS[digit & 3]);
-    }
+    /// One of [`DIGIT_LEVELS`]. A slot that was not asked for is passed over.
+    fn digit(&mut self, slot: usize, digit: usize);
 }
 
 /// A lone digit's levels, for 0, 1 and unknown.
@@ -184,6 +188,7 @@ type DigitValues = [u64; 4];
 #[derive(Debug, Clone)]
 pub(crate) struct Gatherer<'a> {
     routes: &'a Routes,
+    /// One for each slot, and then one that writes nothing.
     digits: Vec<DigitValues>,
     /// The step under way. Its tick is 0 until the piece has a time of its own.
     now: Delta,
@@ -200,7 +205,7 @@ impl<'a> Gatherer<'a> {
         };
         Self {
             routes,
-            digits: routes.0.iter().map(|(_, route)| digits(route)).collect(),
+            digits: routes.0.iter().map(|(_, route)| digits(route)).chain([[0; 4]]).collect(),
             now: Delta::default(),
             changes: Changes::default(),
         }
@@ -214,7 +219,7 @@ impl<'a> Gatherer<'a> {
 
     /// Ends the piece. Its last step is kept even if empty, since it tells how far time has come.
     pub(crate) fn close(&mut self) -> &Changes {
-        self.changes.deltas.push(std::mem::take(&mut self.now));
+        self.changes.deltas.push(take(&mut self.now));
         &self.changes
     }
 }
@@ -227,10 +232,12 @@ impl Sink for Gatherer<'_> {
 
     #[inline]
     fn time(&mut self, tick: u64) {
-        if self.now.written != 0 {
-            self.changes.deltas.push(self.now);
+        // Field by field: a wider copy would have to wait for the stores just made.
+        let (written, value) = (take(&mut self.now.written), take(&mut self.now.value));
+        let tick = replace(&mut self.now.tick, tick);
+        if written != 0 {
+            self.changes.deltas.push(Delta { tick, written, value });
         }
-        self.now = Delta { tick, written: 0, value: 0 };
     }
 
     #[inline]
@@ -241,7 +248,7 @@ impl Sink for Gatherer<'_> {
 
     #[inline]
     fn digit(&mut self, slot: usize, digit: usize) {
-        let values = &self.digits[slot];
+        let values = &self.digits[slot.min(self.digits.len() - 1)];
         self.now.write(values[3], values[digit & 3]);
     }
 

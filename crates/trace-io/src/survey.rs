@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use crate::header::Bit;
-use crate::routes::{Levels, Sink};
+use crate::routes::{DIGIT_LEVELS, Levels, Sink};
 
 /// Changes that are remembered of each signal: the latest, so that start-up has passed.
 const RECENT: usize = 96;
@@ -79,17 +79,27 @@ impl Activity {
 
     /// The rhythm of a bit whose recent pulses are mostly alike.
     pub(crate) fn rhythm(&self) -> Option<Rhythm> {
+        self.rhythm_of(2, 10)
+    }
+
+    /// The rhythm of a bit whose pulses are too many and too alike to be so by chance.
+    pub(crate) fn as_lines(&self) -> Option<Rhythm> {
+        self.rhythm_of(5, 50)
+    }
+
+    /// The rhythm of at least `pulses`, whose periods differ by one part in `parts` at most.
+    fn rhythm_of(&self, pulses: usize, parts: u64) -> Option<Rhythm> {
         // From the latest backwards, each pair is a high time and then a low time.
         let gaps: Vec<_> = self.gaps().rev().skip(usize::from(self.value? != 0)).collect();
         let pairs = gaps.as_chunks::<2>().0;
         let usual = median(pairs.iter().map(|[high, low]| high.saturating_add(*low)).collect())?;
         let alike: Vec<_> = pairs
             .iter()
-            .filter(|[high, low]| high.saturating_add(*low).abs_diff(usual) <= usual / 10 + 1)
+            .filter(|[high, low]| high.saturating_add(*low).abs_diff(usual) <= usual / parts + 1)
             .collect();
         let sum = |side: usize| alike.iter().map(|pair| pair[side] as f64).sum::<f64>();
         let total = sum(0) + sum(1);
-        (alike.len() >= 2 && alike.len() * 4 >= pairs.len() * 3 && total > 0.0)
+        (alike.len() >= pulses && alike.len() * 4 >= pairs.len() * 3 && total > 0.0)
             .then(|| Rhythm { period: total / alike.len() as f64, duty: sum(0) / total })
     }
 
@@ -166,5 +176,11 @@ impl Sink for Survey {
 
     fn bits(&mut self, slot: usize, levels: Levels) {
         self.change(slot, self.tick, levels);
+    }
+
+    fn digit(&mut self, slot: usize, digit: usize) {
+        if slot < self.slots.len() {
+            self.bits(slot, DIGIT_LEVELS[digit]);
+        }
     }
 }

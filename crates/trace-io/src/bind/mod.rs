@@ -4,6 +4,7 @@
 //! signal inside the design. Behaviour picks the clock, and stands in where names say nothing.
 
 mod colour;
+mod index;
 mod parallel;
 mod serial;
 mod signal;
@@ -45,6 +46,7 @@ struct Context<'a> {
     header: &'a Header,
     options: &'a ReadOptions,
     signals: &'a [Signal],
+    index: &'a index::Index<'a>,
     named: &'a BTreeMap<Role, Signal>,
     /// `None` while names alone are tried.
     survey: Option<&'a Survey>,
@@ -107,7 +109,7 @@ impl Context<'_> {
                     settled: settled
                         && (serial.is_none()
                             || self.survey.is_some()
-                            || !serial::has_candidates(self)),
+                            || self.index.families.is_empty()),
                 },
                 Found::Nothing(missing) if serial.is_some() => {
                     Found::Nothing(format!("{missing}, and no LVDS lanes"))
@@ -224,7 +226,9 @@ pub(crate) fn bind(
         .take(MAX_CANDIDATES)
         .filter_map(|variable| Signal::whole(header, variable))
         .collect();
-    let by_name = Context { header, options, signals: &signals, named: &named, survey: None };
+    let index = &index::Index::of(&signals);
+    let by_name =
+        Context { header, options, signals: &signals, index, named: &named, survey: None };
 
     let is_settled = |found: &Found| matches!(found, Found::Choices { choices, settled: true } if choices.len() == 1);
     let mut survey = Survey::default();
@@ -233,7 +237,11 @@ pub(crate) fn bind(
         let is_telling =
             |signal: &&Signal| parallel::is_telling(signal) || serial::is_telling(signal);
         let others = signals.iter().filter(|signal| matches!(signal.width(), 1..=10 | 15..=36));
-        for signal in named.values().chain(signals.iter().filter(is_telling)).chain(others) {
+        // The top of the hierarchy gets its share, however many telling names lie below.
+        let top = others.clone().take(MAX_SURVEYED / 4);
+        for signal in
+            named.values().chain(top).chain(signals.iter().filter(is_telling)).chain(others)
+        {
             for bit in signal.bits.iter().filter(|_| !signal.is_real) {
                 let width = signal
                     .bits

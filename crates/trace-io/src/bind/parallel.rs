@@ -33,9 +33,9 @@ const DE_ALIASES: &[&str] = &[
     "enab",
     "href",
 ];
-const HS: &[&str] =
+pub(super) const HS: &[&str] =
     &["hs", "hsync", "h sync", "horiz sync", "hor sync", "horizontal sync", "hsyncn", "hd"];
-const VS: &[&str] =
+pub(super) const VS: &[&str] =
     &["vs", "vsync", "v sync", "vert sync", "ver sync", "vertical sync", "vsyncn", "vd"];
 pub(super) const CLOCK: &[&str] = &["clk", "clock", "pclk", "dclk", "ck", "aclk", "vclk"];
 const PIXEL_CLOCK: &[&str] =
@@ -63,11 +63,12 @@ pub(super) fn is_telling(signal: &Signal) -> bool {
             .any(|phrases| signal.words.without(phrases).is_some())
 }
 
+pub(super) fn is_scalar(signal: &Signal) -> bool {
+    signal.width() == 1 && !signal.words.has_any(NOT_A_SIGNAL)
+}
+
 fn scalars<'a>(context: &'a Context<'_>) -> impl Iterator<Item = &'a Signal> {
-    context
-        .signals
-        .iter()
-        .filter(|signal| signal.width() == 1 && !signal.words.has_any(NOT_A_SIGNAL))
+    context.signals.iter().filter(|signal| is_scalar(signal))
 }
 
 fn anchor(context: &Context<'_>, signal: &Signal, rest: Words) -> Anchor {
@@ -80,7 +81,7 @@ fn anchor(context: &Context<'_>, signal: &Signal, rest: Words) -> Anchor {
 fn behaves_as_de(context: &Context<'_>, signal: &Signal) -> bool {
     context.activity(signal).is_some_and(|activity| {
         activity
-            .rhythm()
+            .as_lines()
             .is_some_and(|line| activity.longest_low as f64 > line.period && line.duty > 0.3)
     })
 }
@@ -107,15 +108,20 @@ fn anchors(context: &Context<'_>) -> Vec<Anchor> {
     if candidates.iter().all(|(strength, _)| *strength < 3) {
         // A vague name must be borne out.
         let unnamed = scalars(context)
-            .filter(|signal| !is_telling(signal))
+            .filter(|signal| context.changes(signal) > 0 && !is_telling(signal))
             .map(|signal| (0, anchor(context, signal, Words::default())));
         let all: Vec<_> = candidates.iter().cloned().chain(unnamed).collect();
         let proven: Vec<_> = all
             .into_iter()
             .filter(|(strength, de)| *strength == 1 || behaves_as_de(context, &de.signal))
             .collect();
-        candidates
-            .retain(|(_, de)| !sync(context, de, Role::Hs).is_empty() || de.rest.oddness() == 0);
+        let has_hs = |de: &Anchor| {
+            context.named.contains_key(&Role::Hs)
+                || context.index.syncs[0]
+                    .iter()
+                    .any(|(hs, rest)| kinship(context, de, hs, rest).is_some())
+        };
+        candidates.retain(|(_, de)| de.rest.oddness() == 0 || has_hs(de));
         candidates = if proven.is_empty() { candidates } else { proven };
     }
     let named_colour =
@@ -124,10 +130,7 @@ fn anchors(context: &Context<'_>) -> Vec<Anchor> {
         let with_named = named_colour.map(|colour| {
             (context.nearness(colour, &de.signal), colour.words.likeness(&de.signal.words))
         });
-        let has_colour = context
-            .signals
-            .iter()
-            .any(|other| other.scope == de.signal.scope && colour::is_telling(other));
+        let has_colour = context.index.scopes_with_colour.contains(&de.signal.scope);
         let is_alive = context.changes(&de.signal) > 0;
         let rank = (
             with_named,
@@ -158,10 +161,9 @@ fn sync(context: &Context<'_>, de: &Anchor, role: Role) -> Vec<Signal> {
     if let Some(named) = context.named.get(&role) {
         return vec![named.clone()];
     }
-    let by_name = scalars(context).filter_map(|signal| {
-        let rest = signal.words.without(if role == Role::Hs { HS } else { VS })?;
-        Some((kinship(context, de, signal, &rest)?, signal.clone()))
-    });
+    let by_name = context.index.syncs[usize::from(role == Role::Vs)].iter().filter_map(
+        |&(signal, ref rest)| Some((kinship(context, de, signal, rest)?, signal.clone())),
+    );
     let found = context.best(by_name);
     let line = context
         .activity(&de.signal)

@@ -2,7 +2,7 @@
 //! Lanes are taken in the order of their numbers, and never in any other.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use lvds_serdes::Wire;
 
@@ -25,13 +25,13 @@ const NEVER_LANES: &[&str] = &[
     "invert", "inv",
 ];
 const POSITIVE: &[&str] = &["p", "pos", "dp"];
-const NEGATIVE: &[&str] = &["n", "m", "neg", "dn"];
+pub(super) const NEGATIVE: &[&str] = &["n", "m", "neg", "dn"];
 /// Changes after which a clock has shown what it is.
 const ENOUGH_CHANGES: u64 = 64;
 
 /// Signals that may be one link's lanes, in the order of their numbers.
 #[derive(Clone)]
-struct Family {
+pub(super) struct Family {
     members: Vec<Signal>,
     /// The words of their names, without the number and the leg.
     words: Words,
@@ -51,20 +51,13 @@ pub(super) fn is_telling(signal: &Signal) -> bool {
     (1..=10).contains(&signal.width()) && signal.words.without(LANES).is_some()
 }
 
-pub(super) fn has_candidates(context: &Context<'_>) -> bool {
-    !families(context).is_empty()
-}
-
 /// The negative leg of a signal that is named as a positive one.
 fn negative_leg(context: &Context<'_>, signal: &Signal) -> Option<Signal> {
     let rest = signal
         .words
         .without(POSITIVE)
         .or_else(|| Some(signal.words.clone()).filter(|words| words.without(NEGATIVE).is_none()))?;
-    let is_other_leg = |other: &&Signal| {
-        other.scope == signal.scope && other.words.without(NEGATIVE).as_ref() == Some(&rest)
-    };
-    let other = context.signals.iter().find(is_other_leg)?;
+    let other = *context.index.negative_legs.get(&(signal.scope, rest))?;
     let leg = if other.width() == 1 {
         other.clone()
     } else {
@@ -73,12 +66,12 @@ fn negative_leg(context: &Context<'_>, signal: &Signal) -> Option<Signal> {
     Some(Signal { inverted: signal.inverted, ..leg })
 }
 
-fn families(context: &Context<'_>) -> Vec<Family> {
+pub(super) fn families(signals: &[Signal]) -> Vec<Family> {
     let family = |members: Vec<Signal>, words: Words| {
         let words = words.without(POSITIVE).unwrap_or(words);
         Family { members, is_named: words.without(LANES).is_some(), words }
     };
-    let usable = context.signals.iter().filter(|signal| {
+    let usable = signals.iter().filter(|signal| {
         !signal.words.has_any(NEVER_LANES) && signal.words.without(NEGATIVE).is_none()
     });
     let (mut families, mut numbered) = (Vec::new(), BTreeMap::<_, BTreeMap<u32, Signal>>::new());
@@ -136,90 +129,129 @@ fn keeps_time(context: &Context<'_>, lanes: &[Signal], clock: Rhythm) -> Option<
     (all >= 4).then_some((sevenths * 2 >= all || has_clock_pattern(clock)) && halves * 10 < all * 9)
 }
 
-/// The best clocks for a family: one of its own end bits, or a signal beside it.
-fn links(context: &Context<'_>, family: &Family) -> Vec<Link> {
-    let (members, count) = (&family.members[..], family.members.len());
-    let own = [(count - 1, &members[..count - 1]), (0, &members[1..])]
-        .into_iter()
-        .filter(|_| matches!(count, 4 | 5));
-    let own = own.map(|(index, lanes)| (&members[index], lanes, Some(index > 0)));
-    let is_clock = |signal: &&Signal| {
+/// A signal that may be a clock lane, and what is known of it whatever the lanes.
+#[derive(Clone)]
+struct Clock<'a> {
+    signal: &'a Signal,
+    /// The words of its name that say neither clock nor leg.
+    rest: Words,
+    /// Whether its name or its negative leg says that it belongs to a link.
+    is_of_link: bool,
+    rhythm: Option<Rhythm>,
+}
+
+impl<'a> Clock<'a> {
+    fn of(context: &Context<'_>, signal: &'a Signal) -> Self {
+        let rest = signal.words.without(CLOCK).unwrap_or_default();
+        let rest = rest.without(POSITIVE).unwrap_or(rest);
+        Self {
+            signal,
+            is_of_link: rest.has_any(&["link", "lvds", "lane"])
+                || negative_leg(context, signal).is_some(),
+            rest,
+            rhythm: context.activity(signal).and_then(|activity| activity.as_clock()),
+        }
+    }
+
+    fn has_pattern(&self) -> bool {
+        self.rhythm.is_some_and(has_clock_pattern)
+    }
+}
+
+/// The clock that the user has named, or else every signal that some lanes could take for theirs.
+fn clocks<'a>(context: &'a Context<'_>) -> Vec<Clock<'a>> {
+    if let Some(named) = context.named.get(&Role::Wire(Wire::clock(0))) {
+        return vec![Clock::of(context, named)];
+    }
+    let is_candidate = |signal: &&Signal| {
         signal.width() == 1
+            && (signal.words.has_any(CLOCK) || context.changes(signal) > 0)
             && signal.words.without(NEGATIVE).is_none()
-            && (signal.words.has_any(CLOCK) || !family.is_named)
-            && !members.contains(signal)
     };
-    let beside: Vec<_> = match context.named.get(&Role::Wire(Wire::clock(0))) {
-        Some(named) => vec![named],
-        None => context.signals.iter().filter(is_clock).collect(),
-    };
+    let all = context.signals.iter().filter(is_candidate).map(|signal| Clock::of(context, signal));
+    all.filter(|clock| clock.has_pattern() || clock.is_of_link || !clock.rest.0.is_empty())
+        .collect()
+}
+
+/// The best clocks for a family: one of its own end bits, or one of `beside`.
+fn links(context: &Context<'_>, family: &Family, beside: &[Clock<'_>]) -> Vec<Link> {
+    let (members, count) = (&family.members[..], family.members.len());
     let is_given = context.named.contains_key(&Role::Wire(Wire::clock(0)));
-    let is_own = |clock: &Signal| members.iter().any(|member| member.bits == clock.bits);
-    let own = own
-        .filter(|(clock, ..)| !is_given || beside[0].bits == clock.bits)
-        .map(|(clock, lanes, is_top)| (if is_given { beside[0] } else { clock }, lanes, is_top));
+    let own: Vec<_> = [(count - 1, &members[..count - 1]), (0, &members[1..])]
+        .into_iter()
+        .filter(|&(index, _)| {
+            matches!(count, 4 | 5) && (!is_given || beside[0].signal.bits == members[index].bits)
+        })
+        .map(|(index, lanes)| {
+            let clock =
+                if is_given { beside[0].clone() } else { Clock::of(context, &members[index]) };
+            (clock, lanes, Some(index > 0))
+        })
+        .collect();
+    // Lanes with a telling name need a clock with one, and any others a clock that runs.
+    let suits = |clock: &&Clock<'_>| {
+        (is_given
+            || if family.is_named {
+                clock.signal.words.has_any(CLOCK)
+            } else {
+                clock.rhythm.is_some()
+            })
+            && members.iter().all(|member| member.bits != clock.signal.bits)
+    };
     let candidates = beside
         .iter()
-        .filter(|clock| count != 5 && !is_own(clock))
-        .map(|&clock| (clock, members, None))
-        .chain(own);
+        .filter(|_| count != 5)
+        .filter(suits)
+        .map(|clock| (clock, members, None))
+        .chain(own.iter().map(|(clock, lanes, is_top)| (clock, *lanes, *is_top)));
 
+    // One clock can have a name in every scope.
+    let mut timings = HashMap::new();
     let ranked = candidates.filter_map(|(clock, lanes, is_top)| {
-        let rest = clock.words.without(CLOCK).unwrap_or_default();
-        let rest = rest.without(POSITIVE).unwrap_or(rest);
         let is_kin = is_top.is_none()
-            && (rest.has_any(&["link", "lvds", "lane"])
-                || rest.0.iter().any(|word| family.words.0.contains(word))
-                || negative_leg(context, clock).is_some());
-        let rhythm = context.activity(clock).and_then(|activity| activity.as_clock());
-        let (has_pattern, in_time) = (
-            rhythm.is_some_and(has_clock_pattern),
-            rhythm.and_then(|rhythm| keeps_time(context, lanes, rhythm)),
-        );
+            && (clock.is_of_link || clock.rest.0.iter().any(|word| family.words.0.contains(word)));
+        let is_vouched = is_kin || clock.has_pattern();
+        let is_plausible = family.is_named && (is_vouched || is_given || is_top == Some(true));
+        if !is_vouched && !is_plausible {
+            return None;
+        }
+        let in_time = *timings
+            .entry(clock.signal.bits[0])
+            .or_insert_with(|| clock.rhythm.and_then(|rhythm| keeps_time(context, lanes, rhythm)));
         // A counter's bits repeat with every clock, and the lane of DE does not.
         let carries_data =
             lanes.get(2).and_then(|lane| context.activity(lane)).is_some_and(|lane| lane.varies());
-        let is_proven = in_time == Some(true) && carries_data && (has_pattern || is_kin);
-        if !(is_proven
-            || (family.is_named
-                && in_time != Some(false)
-                && (is_kin || has_pattern || is_given || is_top == Some(true))))
-        {
+        let is_proven = in_time == Some(true) && carries_data && is_vouched;
+        if !is_proven && (!is_plausible || in_time == Some(false)) {
             return None;
         }
         let steadiness = context
-            .activity(clock)
+            .activity(clock.signal)
             .filter(|_| is_top.is_some())
             .map_or(0, |activity| activity.irregular.saturating_sub(4));
-        let nearness = context.nearness(clock, &members[0]);
         let rank = (
-            has_pattern,
+            clock.has_pattern(),
             Reverse(steadiness),
             is_kin,
             is_top,
-            nearness,
-            rest.likeness(&family.words),
+            context.nearness(clock.signal, &members[0]),
+            clock.rest.likeness(&family.words),
         );
-        let is_settled = match context.survey {
-            None => false,
-            Some(_) => {
-                is_given
-                    || (context.changes(clock) >= ENOUGH_CHANGES
-                        && in_time.is_some()
-                        && (is_top.is_none() || carries_data))
-            }
-        };
+        let has_shown_itself = context.changes(clock.signal) >= ENOUGH_CHANGES
+            && in_time.is_some()
+            && (is_top.is_none() || carries_data);
         Some((
             rank,
-            Link {
-                family: family.clone(),
-                clock: clock.clone(),
-                lanes: lanes.to_vec(),
-                is_settled,
-            },
+            (clock.signal, lanes, context.survey.is_some() && (is_given || has_shown_itself)),
         ))
     });
-    top_ranked(ranked)
+    let link = |(clock, lanes, is_settled): (&Signal, &[Signal], bool)| Link {
+        family: family.clone(),
+        clock: clock.clone(),
+        lanes: lanes.to_vec(),
+        is_settled,
+    };
+    top_ranked(ranked).into_iter().take(super::MAX_SURVEYED).map(link).collect()
 }
 
 fn choice(context: &Context<'_>, links: &[(&Signal, &[Signal])]) -> Choice {
@@ -275,8 +307,11 @@ fn named_lanes(context: &Context<'_>) -> Option<Found> {
     let (clocks, settled) = match context.named.get(&Role::Wire(Wire::clock(0))) {
         Some(clock) => (vec![clock.clone()], true),
         None => {
-            let mut found =
-                links(context, &Family { members: first.clone(), words, is_named: true });
+            let mut found = links(
+                context,
+                &Family { members: first.clone(), words, is_named: true },
+                &clocks(context),
+            );
             found.retain(|link| link.lanes.len() == first.len());
             (
                 found.iter().map(|link| link.clock.clone()).collect(),
@@ -300,15 +335,17 @@ pub(super) fn search(context: &Context<'_>) -> Found {
     if let Some(found) = named_lanes(context) {
         return found;
     }
-    let families = families(context);
+    let clocks = clocks(context);
     let is_worth_a_look = |family: &&Family| {
         family.is_named || family.members.iter().any(|member| context.changes(member) > 0)
     };
-    let all: Vec<_> = families
+    let all: Vec<_> = context
+        .index
+        .families
         .iter()
         .filter(is_worth_a_look)
         .take(super::MAX_SURVEYED)
-        .flat_map(|family| links(context, family))
+        .flat_map(|family| links(context, family, &clocks))
         .collect();
     let found = top_ranked(all.into_iter().map(|link| {
         let Family { words, is_named, members } = &link.family;

@@ -115,6 +115,17 @@ fn unglue(run: &str, is_start: bool) -> Option<Vec<&str>> {
     })
 }
 
+/// How many of the first `words` make up `phrase`, if they do.
+fn words_in(mut phrase: &str, words: &[String]) -> Option<usize> {
+    for (word, count) in words.iter().zip(1..) {
+        match phrase.strip_prefix(word.as_str())? {
+            "" => return Some(count),
+            rest => phrase = rest.strip_prefix(' ')?,
+        }
+    }
+    None
+}
+
 impl Words {
     pub(super) fn of(name: &str) -> Self {
         let name = name.replace('+', "_p");
@@ -146,11 +157,9 @@ impl Words {
     /// The other words, if one of `phrases` (words with spaces between) is among them.
     pub(super) fn without(&self, phrases: &[&str]) -> Option<Self> {
         phrases.iter().find_map(|phrase| {
-            let len = phrase.split(' ').count();
-            let at = self
-                .0
-                .windows(len)
-                .rposition(|window| window.iter().map(String::as_str).eq(phrase.split(' ')))?;
+            let (at, len) = (0..self.0.len())
+                .rev()
+                .find_map(|at| Some((at, words_in(phrase, &self.0[at..])?)))?;
             Some(Self([&self.0[..at], &self.0[at + len..]].concat()))
         })
     }

@@ -1,16 +1,10 @@
-//! Parses a VCD's value changes.
-//!
-//! The three records that make up nearly every dump (a time, a scalar and a two-state vector) are
-//! read eight bytes at a time. Anything else, damage included, goes to a plain word-by-word path.
+//! Parses a VCD's value changes. Whatever is not [`common`], damage included, is read word by word.
 
 use super::chunks::Chunk;
+use super::common;
 use super::ids::{Ids, UNDECLARED, UNWANTED};
 use crate::error::excerpt;
 use crate::routes::{Levels, Sink};
-
-const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
-const TOP_BITS: u64 = 0x80 * EACH_BYTE;
-const ZEROS: u64 = b'0' as u64 * EACH_BYTE;
 
 #[derive(Debug)]
 pub(super) struct Damage {
@@ -41,27 +35,6 @@ pub(super) struct Parser<'a, S> {
     outcome: Outcome,
 }
 
-/// The bytes before the first one that is a space or a control character.
-#[inline(always)]
-fn word_len(bytes: u64) -> usize {
-    (bytes.wrapping_sub(0x21 * EACH_BYTE) & !bytes & TOP_BITS).trailing_zeros() as usize / 8
-}
-
-/// The decimal digits at the start of eight bytes: how many, and their value.
-#[inline(always)]
-fn decimal(bytes: u64) -> (usize, u64) {
-    let digits = bytes ^ ZEROS;
-    let len =
-        ((digits.wrapping_add(0x76 * EACH_BYTE) | digits) & TOP_BITS).trailing_zeros() as usize / 8;
-    let digits = digits.checked_shl(64 - 8 * len as u32).unwrap_or(0);
-    let pairs = digits.wrapping_mul(10 << 8 | 1) >> 8 & 0x00ff_00ff_00ff_00ff;
-    let fours = pairs.wrapping_mul(100 << 16 | 1) >> 16 & 0x0000_ffff_0000_ffff;
-    (len, fours.wrapping_mul(10_000 << 32 | 1) >> 32)
-}
-
-const POWERS_OF_TEN: [u64; 9] =
-    [1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
-
 impl<'a, S: Sink> Parser<'a, S> {
     pub(super) fn new(ids: &'a Ids, chunk: &'a Chunk, sink: &'a mut S) -> Self {
         Self {
@@ -77,108 +50,14 @@ impl<'a, S: Sink> Parser<'a, S> {
         self.outcome.lines = memchr::memchr_iter(b'\n', &self.padded[..self.len]).count() as u64;
         let mut at = if in_comment { self.skip_comment(0) } else { 0 };
         while at < self.len {
-            at = self.common_records(at);
+            let last_tick = self.outcome.first_time.map(|_| &mut self.outcome.last_tick);
+            at = common::records(self.ids, self.padded, at, last_tick, self.sink);
             match self.any_record(at) {
                 Ok(next) => at = next,
                 Err(damage) => return Outcome { damage: Some(damage), ..self.outcome },
             }
         }
         self.outcome
-    }
-
-    #[inline(always)]
-    fn eight(&self, at: usize) -> u64 {
-        self.padded
-            .get(at..at + 8)
-            .and_then(|bytes| bytes.try_into().ok())
-            .map_or(0, u64::from_le_bytes)
-    }
-
-    /// The slot and the length of an identifier of up to six bytes, given the eight bytes from its start.
-    #[inline(always)]
-    fn short_id(&self, bytes: u64) -> (u32, usize) {
-        if (bytes >> 8) as u8 == b'\n' {
-            return (self.ids.single[usize::from(bytes as u8)], 1);
-        }
-        match word_len(bytes) {
-            len @ 1..=6 if ((bytes >> (8 * len)) as u8).is_ascii_whitespace() => {
-                (self.ids.of_key(bytes & ((1 << (8 * len)) - 1)), len)
-            }
-            _ => (UNDECLARED, 0),
-        }
-    }
-
-    /// Parses records for as long as they are common ones, and returns where the first other starts.
-    #[inline(never)]
-    fn common_records(&mut self, mut at: usize) -> usize {
-        let mut tick = self.outcome.last_tick;
-        let has_time = self.outcome.first_time.is_some();
-        while at < self.len {
-            let bytes = self.eight(at);
-            match bytes as u8 {
-                digit @ (b'0' | b'1') => {
-                    let (slot, len) = self.short_id(bytes >> 8);
-                    match slot {
-                        UNDECLARED => break,
-                        UNWANTED => {}
-                        _ => self.sink.digit(slot as usize, usize::from(digit & 1)),
-                    }
-                    at += len + 2;
-                }
-                b'#' if has_time => {
-                    let (mut len, mut time) = decimal(self.eight(at + 1));
-                    if len == 8 {
-                        let (more, low) = decimal(self.eight(at + 9));
-                        (len, time) = (8 + more, time * POWERS_OF_TEN[more] + low);
-                    }
-                    if len == 0
-                        || time < tick
-                        || !(self.eight(at + 1 + len) as u8).is_ascii_whitespace()
-                    {
-                        break;
-                    }
-                    tick = time;
-                    self.sink.time(tick);
-                    at += len + 2;
-                }
-                b'b' => {
-                    let Some(next) = self.two_state_vector(at) else { break };
-                    at = next;
-                }
-                b'\n' | b'\r' | b' ' | b'\t' => at += 1,
-                _ => break,
-            }
-        }
-        self.outcome.last_tick = tick;
-        at
-    }
-
-    #[inline(always)]
-    fn two_state_vector(&mut self, start: usize) -> Option<usize> {
-        let (mut at, mut ones) = (start + 1, 0u64);
-        loop {
-            let digits = self.eight(at) ^ ZEROS;
-            let len = (digits & !EACH_BYTE).trailing_zeros() / 8;
-            // The product gathers each byte's low bit in the top byte, the first digit highest.
-            let gathered = (digits & EACH_BYTE).wrapping_mul(0x8040_2010_0804_0201) >> 56;
-            ones = ones << len | gathered >> (8 - len);
-            at += len as usize;
-            if len < 8 {
-                break;
-            }
-        }
-        let bytes = self.eight(at);
-        let (slot, len) = self.short_id(bytes >> 8);
-        if bytes as u8 != b' ' || at == start + 1 || slot == UNDECLARED {
-            return None;
-        }
-        if slot != UNWANTED {
-            if self.sink.skip(slot as usize) > 0 {
-                return None;
-            }
-            self.sink.bits(slot as usize, Levels::known(ones));
-        }
-        Some(at + len + 2)
     }
 
     /// The next word, which is empty at the end, and where it ends.

@@ -8,7 +8,7 @@ const CHUNK_BYTES: usize = 256 << 10;
 /// A record longer than this is damage: it would be a vector of 16 million bits.
 const MAX_CHUNK_BYTES: usize = 16 << 20;
 /// Line ends after a chunk, so that the parser can read whole words past its end.
-pub(super) const PADDING_BYTES: usize = 32;
+const PADDING_BYTES: usize = super::common::LOOK_AHEAD_BYTES;
 
 #[derive(Debug, Default)]
 pub(super) struct Chunk {

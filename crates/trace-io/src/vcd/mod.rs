@@ -2,6 +2,7 @@
 
 mod body;
 mod chunks;
+mod common;
 mod declarations;
 mod ids;
 

@@ -213,6 +213,26 @@ fn thousands_of_other_signals_do_not_hide_the_video() {
     );
 }
 
+/// Each module has clocks, vectors that could be lanes, and a `valid` that could be DE. Trying every
+/// such vector with every clock and every signal would not end within a test run.
+#[test]
+fn a_hierarchy_of_lookalikes_does_not_hide_unnamed_video() {
+    let module =
+        [("clk", "0"), ("valid", "0"), ("active", "0"), ("x_n", "1"), ("d", "0101"), ("tx", "010")];
+    let modules = (0..1300).flat_map(|index| {
+        let source =
+            |name, digits| if name == "d" && index < 100 { Counter(4) } else { Constant(digits) };
+        module.map(|(name, digits)| (format!("top/u{index}/{name}"), source(name, digits)))
+    });
+    let parallel = [("clk", PixelClock), ("s3", De), ("s7", Hs), ("s9", Vs), ("s20", Rgb888)];
+    let serial = [("k", ClockLane), ("w0", Lane(0)), ("w1", Lane(1)), ("w2", Lane(2))];
+    for (video, bound) in [(&parallel[..], "de=top.s3"), (&serial, "lane2=top.w2 link_clk=top.k")] {
+        let video = video.iter().map(|&(name, source)| (format!("top/{name}"), source));
+        let read = read(vcd(&modules.clone().chain(video).collect::<Vec<_>>()));
+        assert!(read.signals.contains(bound) && read.active() == picture(), "{}", read.signals);
+    }
+}
+
 #[test]
 fn what_is_ambiguous_gets_flags_that_work() {
     let text = vcd(&[

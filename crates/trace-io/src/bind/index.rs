@@ -1,0 +1,39 @@
+//! What the searches would otherwise scan every signal for, once for each candidate.
+
+use std::collections::{HashMap, HashSet};
+
+use super::colour;
+use super::parallel::{self, HS, VS};
+use super::serial::{self, Family, NEGATIVE};
+use super::signal::Signal;
+use super::words::Words;
+
+pub(super) struct Index<'a> {
+    /// By scope and the other words of their names.
+    pub(super) negative_legs: HashMap<(usize, Words), &'a Signal>,
+    pub(super) scopes_with_colour: HashSet<usize>,
+    /// The signals named as HS and as VS, each with the other words of its name.
+    pub(super) syncs: [Vec<(&'a Signal, Words)>; 2],
+    pub(super) families: Vec<Family>,
+}
+
+impl<'a> Index<'a> {
+    pub(super) fn of(signals: &'a [Signal]) -> Self {
+        let named = |phrases: &'static [&str]| {
+            signals.iter().filter_map(|signal| Some((signal, signal.words.without(phrases)?)))
+        };
+        let coloured = signals.iter().filter(|signal| colour::is_telling(signal));
+        Self {
+            // In reverse, so that the first of a name stays.
+            negative_legs: named(NEGATIVE)
+                .rev()
+                .map(|(leg, rest)| ((leg.scope, rest), leg))
+                .collect(),
+            scopes_with_colour: coloured.map(|signal| signal.scope).collect(),
+            syncs: [HS, VS].map(|phrases| {
+                named(phrases).filter(|(signal, _)| parallel::is_scalar(signal)).collect()
+            }),
+            families: serial::families(signals),
+        }
+    }
+}
