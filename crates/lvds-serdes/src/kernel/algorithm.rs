@@ -2,8 +2,8 @@
 //!
 //! A vector holds one byte a pixel. To serialize, split RGB into three such planes, route each
 //! plane's bits into the lanes' words, and pack every eight words into seven bytes. To deserialize,
-//! go back. The routes come from the bit map. Only which planes meet which lanes is fixed here,
-//! since it is the same in every map and skips the empty routes.
+//! go back. The routes come from the bit map. Only which planes meet which lanes, and in which
+//! half of a byte, is fixed here, to skip the empty routes.
 
 use std::fmt::Debug;
 
@@ -28,6 +28,16 @@ pub(super) trait Isa: Copy + Debug {
     fn run<T>(self, work: impl FnOnce() -> T) -> T;
     fn router(self, route: Route) -> Self::Router;
     fn route(self, bytes: Self::Vector, router: &Self::Router) -> Self::Vector;
+    /// `route`, where only the low nibbles have bits to give.
+    #[inline(always)]
+    fn route_low(self, bytes: Self::Vector, router: &Self::Router) -> Self::Vector {
+        self.route(bytes, router)
+    }
+    /// `route`, where only the high nibbles have.
+    #[inline(always)]
+    fn route_high(self, bytes: Self::Vector, router: &Self::Router) -> Self::Vector {
+        self.route(bytes, router)
+    }
     fn or(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn load(self, from: &[u8]) -> Self::Vector;
     fn store(self, bytes: Self::Vector, to: &mut [u8]);
@@ -48,7 +58,12 @@ pub(super) struct Coder<I: Isa> {
     isa: I,
     format: LinkFormat,
     to_lane: [[I::Router; PLANES]; MAX_LANES],
+    /// Whether the fourth lane has each colour's top bits, and not its bottom ones.
+    has_top_bits_last: bool,
+    /// From words in the usual order of slots.
     from_lane: [[I::Router; PLANES]; MAX_LANES],
+    /// What puts a mirrored format's words in that order.
+    unmirror: Option<I::Router>,
 }
 
 /// Calls a method with the format's lanes and links as constants, so that its loops unroll.
@@ -68,10 +83,16 @@ impl<I: Isa> Coder<I> {
     const STEP_BYTES: usize = Self::STEP_GROUPS * GROUP_BYTES;
 
     pub(super) fn new(isa: I, format: LinkFormat) -> Box<Self> {
-        let routes = Routes::new(format);
         let prepare = |lane: [Route; PLANES]| lane.map(|route| isa.router(route));
-        let (to_lane, from_lane) = (routes.to_lane.map(prepare), routes.from_lane.map(prepare));
-        Box::new(Self { isa, format, to_lane, from_lane })
+        let to_lane = Routes::new(format).to_lane;
+        Box::new(Self {
+            isa,
+            format,
+            to_lane: to_lane.map(prepare),
+            has_top_bits_last: to_lane[3][RED].0.contains(&0x80),
+            from_lane: Routes::new(format.with_mirrored(false)).from_lane.map(prepare),
+            unmirror: format.mirrored().then(|| isa.router(Route::MIRROR)),
+        })
     }
 
     /// Sends as many whole vectors as the pixels fill, and returns the groups written.
@@ -103,7 +124,7 @@ impl<I: Isa> Coder<I> {
         to: &mut Lanes,
         first_byte: usize,
     ) -> usize {
-        let (isa, routers) = (self.isa, self.to_lane);
+        let (isa, routers, top_last) = (self.isa, self.to_lane, self.has_top_bits_last);
         let pixels = I::WIDTH * LINKS;
         let steps = control.len() / pixels;
         // Equal lengths let one bounds check serve every lane.
@@ -123,10 +144,15 @@ impl<I: Isa> Coder<I> {
         let inputs = rgb.chunks_exact(3 * pixels).zip(control.chunks_exact(pixels));
         for (step, (rgb, control)) in inputs.enumerate() {
             let at = step * Self::STEP_BYTES;
-            let mut words = [encode::<I, LANES>(isa, &routers, rgb, control); 2];
+            let mut words = [encode::<I, LANES>(isa, &routers, top_last, rgb, control); 2];
             if LINKS == 2 {
-                words[1] =
-                    encode::<I, LANES>(isa, &routers, &rgb[3 * I::WIDTH..], &control[I::WIDTH..]);
+                words[1] = encode::<I, LANES>(
+                    isa,
+                    &routers,
+                    top_last,
+                    &rgb[3 * I::WIDTH..],
+                    &control[I::WIDTH..],
+                );
             }
             for (lane, &first) in words[0][..LANES].iter().enumerate() {
                 let pair = [first, words[1][lane]];
@@ -149,20 +175,33 @@ impl<I: Isa> Coder<I> {
         rgb: &mut [u8],
         control: &mut [u8],
     ) -> usize {
-        let (isa, routers) = (self.isa, self.from_lane);
+        let (isa, routers, unmirror) = (self.isa, self.from_lane, self.unmirror);
         let pixels = I::WIDTH * LINKS;
         let steps = control.len() / pixels;
-        let from = from.map(|link| link.map(|lane| &lane[..steps * Self::STEP_BYTES + I::WIDTH]));
+        // Equal lengths let one bounds check serve every lane.
+        let mut streams = [[&[][..]; LANES]; LINKS];
+        for (streams, from) in streams.iter_mut().zip(from) {
+            for (stream, from) in streams.iter_mut().zip(from) {
+                *stream = &from[..steps * Self::STEP_BYTES + I::WIDTH];
+            }
+        }
         let outputs = rgb.chunks_exact_mut(3 * pixels).zip(control.chunks_exact_mut(pixels));
         for (step, (rgb, control)) in outputs.enumerate() {
             let at = step * Self::STEP_BYTES;
-            let mut words = [[isa.load_words(&from[0][0][at..]); MAX_LANES]; 2];
+            let mut words = [[isa.load_words(&streams[0][0][at..]); MAX_LANES]; 2];
             for lane in 0..LANES {
-                let first = isa.load_words(&from[0][lane][at..]);
+                let first = isa.load_words(&streams[0][lane][at..]);
                 [words[0][lane], words[1][lane]] = match LINKS {
-                    2 => isa.zip([first, isa.load_words(&from[1][lane][at..])]),
+                    2 => isa.zip([first, isa.load_words(&streams[LINKS - 1][lane][at..])]),
                     _ => [first; 2],
                 };
+            }
+            if let Some(unmirror) = &unmirror {
+                for words in &mut words[..LINKS] {
+                    for word in &mut words[..LANES] {
+                        *word = isa.route(*word, unmirror);
+                    }
+                }
             }
             for (half, &words) in words[..LINKS].iter().enumerate() {
                 let (colour, levels) = decode::<I, LANES>(isa, &routers, words);
@@ -178,20 +217,31 @@ impl<I: Isa> Coder<I> {
 fn encode<I: Isa, const LANES: usize>(
     isa: I,
     routers: &[[I::Router; PLANES]; MAX_LANES],
+    has_top_bits_last: bool,
     rgb: &[u8],
     control: &[u8],
 ) -> [I::Vector; MAX_LANES] {
     let [red, green, blue] = isa.load_rgb(rgb);
     let planes = [red, green, blue, isa.load(control)];
     macro_rules! lane {
-        ($lane:literal: $first:ident $(, $plane:ident)+) => {{
-            let word = isa.route(planes[$first], &routers[$lane][$first]);
-            $(let word = isa.or(word, isa.route(planes[$plane], &routers[$lane][$plane]));)+
+        ($lane:literal: $first_route:ident $first:ident $(, $route:ident $plane:ident)+) => {{
+            let word = isa.$first_route(planes[$first], &routers[$lane][$first]);
+            $(let word = isa.or(word, isa.$route(planes[$plane], &routers[$lane][$plane]));)+
             word
         }};
     }
-    let fourth = if LANES == 4 { lane!(3: RED, GREEN, BLUE) } else { red };
-    [lane!(0: RED, GREEN), lane!(1: GREEN, BLUE), lane!(2: BLUE, CONTROL), fourth]
+    let [third, fourth] = match LANES {
+        4 if has_top_bits_last => [
+            lane!(2: route BLUE, route_low CONTROL),
+            lane!(3: route_high RED, route_high GREEN, route_high BLUE),
+        ],
+        4 => [
+            lane!(2: route_high BLUE, route_low CONTROL),
+            lane!(3: route_low RED, route_low GREEN, route_low BLUE),
+        ],
+        _ => [lane!(2: route_high BLUE, route_low CONTROL), red],
+    };
+    [lane!(0: route RED, route_low GREEN), lane!(1: route GREEN, route_low BLUE), third, fourth]
 }
 
 #[inline(always)]
@@ -201,14 +251,19 @@ fn decode<I: Isa, const LANES: usize>(
     words: [I::Vector; MAX_LANES],
 ) -> ([I::Vector; 3], I::Vector) {
     macro_rules! plane {
-        ($plane:ident: $first:literal $(, $lane:literal)*) => {{
-            let bytes = isa.route(words[$first], &routers[$first][$plane]);
+        ($plane:ident: $first_route:ident $first:literal $(, $route:ident $lane:literal)*) => {{
+            let bytes = isa.$first_route(words[$first], &routers[$first][$plane]);
             $(let bytes = match $lane < LANES {
-                true => isa.or(bytes, isa.route(words[$lane], &routers[$lane][$plane])),
+                true => isa.or(bytes, isa.$route(words[$lane], &routers[$lane][$plane])),
                 false => bytes,
             };)*
             bytes
         }};
     }
-    ([plane!(RED: 0, 3), plane!(GREEN: 0, 1, 3), plane!(BLUE: 1, 2, 3)], plane!(CONTROL: 2))
+    let colour = [
+        plane!(RED: route 0, route_low 3),
+        plane!(GREEN: route_high 0, route 1, route_low 3),
+        plane!(BLUE: route_high 1, route_low 2, route_high 3),
+    ];
+    (colour, plane!(CONTROL: route_high 2))
 }

@@ -7,11 +7,15 @@ use super::rgb_tables::{gather, holds, scatter};
 use super::route::Route;
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Avx2(());
+pub(super) struct Avx2 {
+    /// Constants that the compiler must not see, or it shuffles every term of the sums that they shuffle.
+    scatter: [[u8; 16]; 3],
+}
 
 impl Avx2 {
     pub(super) fn detect() -> Option<Self> {
-        is_x86_feature_detected!("avx2").then_some(Self(()))
+        is_x86_feature_detected!("avx2")
+            .then_some(Self { scatter: [scatter(0), scatter(1), scatter(2)] })
     }
 
     #[inline(always)]
@@ -36,6 +40,15 @@ impl Avx2 {
     fn shuffle(self, bytes: __m256i, table: &[u8; 16]) -> __m256i {
         // SAFETY: `self` proves the instructions.
         unsafe { _mm256_shuffle_epi8(bytes, self.load_halves(table, table)) }
+    }
+
+    /// The entry of `table` for each byte's low nibble.
+    #[inline(always)]
+    fn look_up(self, table: &[u8; 32], bytes: __m256i) -> __m256i {
+        // SAFETY: `self` proves the instructions.
+        unsafe {
+            _mm256_shuffle_epi8(self.load(table), _mm256_and_si256(bytes, _mm256_set1_epi8(15)))
+        }
     }
 
     /// The first vector, but the second and third where their masks say.
@@ -78,16 +91,19 @@ impl Isa for Avx2 {
     }
 
     #[inline(always)]
-    fn route(self, bytes: __m256i, [low, high]: &Self::Router) -> __m256i {
+    fn route(self, bytes: __m256i, router: &Self::Router) -> __m256i {
+        self.or(self.route_low(bytes, router), self.route_high(bytes, router))
+    }
+
+    #[inline(always)]
+    fn route_low(self, bytes: __m256i, [low, _]: &Self::Router) -> __m256i {
+        self.look_up(low, bytes)
+    }
+
+    #[inline(always)]
+    fn route_high(self, bytes: __m256i, [_, high]: &Self::Router) -> __m256i {
         // SAFETY: `self` proves the instructions.
-        unsafe {
-            let nibble = _mm256_set1_epi8(15);
-            let high_nibbles = _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), nibble);
-            self.or(
-                _mm256_shuffle_epi8(self.load(low), _mm256_and_si256(bytes, nibble)),
-                _mm256_shuffle_epi8(self.load(high), high_nibbles),
-            )
-        }
+        self.look_up(high, unsafe { _mm256_srli_epi16::<4>(bytes) })
     }
 
     #[inline(always)]
@@ -129,9 +145,9 @@ impl Isa for Avx2 {
     #[inline(always)]
     fn store_rgb(self, [red, green, blue]: [__m256i; 3], to: &mut [u8]) {
         let placed = [
-            self.shuffle(red, &const { scatter(0) }),
-            self.shuffle(green, &const { scatter(1) }),
-            self.shuffle(blue, &const { scatter(2) }),
+            self.shuffle(red, &self.scatter[0]),
+            self.shuffle(green, &self.scatter[1]),
+            self.shuffle(blue, &self.scatter[2]),
         ];
         let a = self.blend(placed, &const { held(0, 1) }, &const { held(0, 2) });
         let b = self.blend(placed, &const { held(1, 1) }, &const { held(1, 2) });
@@ -146,16 +162,16 @@ impl Isa for Avx2 {
 
     #[inline(always)]
     fn load_words(self, from: &[u8]) -> __m256i {
-        // Each word lies within two bytes. Multiplying shifts each such window by its own amount:
-        // even words down into the low byte, odd words up into the high one.
-        let bytes = self.load_halves(from, &from[14..]);
-        let even = self.shuffle(bytes, &[1, 0, 2, 1, 4, 3, 6, 5, 8, 7, 9, 8, 11, 10, 13, 12]);
+        // Each word lies within two bytes. Multiplying shifts each such window by its own amount,
+        // up into its high byte.
+        let bytes = self.load_halves(from, &from[..32][14..]);
+        let even = self.shuffle(bytes, &[0, 0, 2, 1, 4, 3, 6, 5, 7, 7, 9, 8, 11, 10, 13, 12]);
         let odd = self.shuffle(bytes, &[1, 0, 3, 2, 5, 4, 7, 6, 8, 7, 10, 9, 12, 11, 14, 13]);
         // SAFETY: `self` proves the instructions.
         unsafe {
-            let even = _mm256_mulhi_epu16(even, _mm256_set1_epi64x(0x0200_0800_2000_0080));
+            let even = _mm256_mullo_epi16(even, _mm256_set1_epi64x(0x0002_0008_0020_0080));
             let odd = _mm256_mullo_epi16(odd, _mm256_set1_epi64x(0x0001_0004_0010_0040));
-            _mm256_blendv_epi8(odd, even, _mm256_set1_epi16(0x00ff))
+            _mm256_blendv_epi8(odd, _mm256_srli_epi16::<8>(even), _mm256_set1_epi16(0x00ff))
         }
     }
 
