@@ -38,8 +38,15 @@ fn middle(group: &Group) -> u64 {
 }
 
 impl<'a> Analysis<'a> {
-    pub(super) fn new(syncs: &'a [SyncTrack; 2], timebase: Option<Timebase>, now: u64) -> Self {
-        Self { syncs, timebase, now, samples: Vec::new() }
+    /// `samples` only lends its memory.
+    pub(super) fn new(
+        syncs: &'a [SyncTrack; 2],
+        timebase: Option<Timebase>,
+        now: u64,
+        mut samples: Vec<Sample>,
+    ) -> Self {
+        samples.clear();
+        Self { syncs, timebase, now, samples }
     }
 
     /// Zero if it is not known.
@@ -153,33 +160,36 @@ impl<'a> Analysis<'a> {
         let centre = |pulse: &Pulse| pulse.start.at.midpoint(pulse.end.unwrap_or(pulse.start.at));
         let own = pulses.partition_point(|pulse| centre(pulse) + reach < first.rise.at)
             ..pulses.partition_point(|pulse| centre(pulse) < last.fall.at + reach);
-        let mut blanking = 0;
-        let mut parts: [Vec<Sample>; 3] = Default::default();
-        for pulse in &pulses[own.clone()] {
-            let passed = group.lines[blanking..].iter();
-            blanking += passed
-                .take_while(|line| line.rise.at.midpoint(line.fall.at) <= centre(pulse))
-                .count();
-            let mut add = |index: usize, value, spot| {
-                parts[index].push(Sample {
-                    item: Item::Value(Horizontal.parts()[index]),
-                    value,
-                    spot,
-                });
-            };
-            if let Some(line) = blanking.checked_sub(1) {
-                let fall = group.lines[line].fall;
-                add(0, between(fall.at, pulse.start.at), spot(group, line, fall));
-                if let Some(end) = pulse.end {
-                    add(1, between(pulse.start.at, end), spot(group, line, pulse.start));
-                }
+        // One part after another, so that like samples make runs.
+        let mut usual_front = 0.0;
+        for part in Horizontal.parts() {
+            let (mut blanking, first_sample) = (0, self.samples.len());
+            for pulse in &pulses[own.clone()] {
+                let passed = group.lines[blanking..].iter();
+                blanking += passed
+                    .take_while(|line| line.rise.at.midpoint(line.fall.at) <= centre(pulse))
+                    .count();
+                let (value, line, edge) = match (part, blanking.checked_sub(1), pulse.end) {
+                    (HFrontPorch, Some(line), _) => {
+                        let fall = group.lines[line].fall;
+                        (between(fall.at, pulse.start.at), line, fall)
+                    }
+                    (HSync, Some(line), Some(end)) => {
+                        (between(pulse.start.at, end), line, pulse.start)
+                    }
+                    (HBackPorch, _, Some(end)) if blanking < count => {
+                        let rise = group.lines[blanking].rise;
+                        (between(end, rise.at), blanking, rise)
+                    }
+                    _ => continue,
+                };
+                self.value(part, value, spot(group, line, edge));
             }
-            if let Some((line, end)) = group.lines.get(blanking).zip(pulse.end) {
-                add(2, between(end, line.rise.at), spot(group, blanking, line.rise));
+            if part == HFrontPorch {
+                let middle = self.samples.get(first_sample.midpoint(self.samples.len()));
+                usual_front = middle.map_or(0.0, |sample| sample.value);
             }
         }
-        let usual_front = parts[0].get(parts[0].len() / 2).map_or(0.0, |sample| sample.value);
-        self.samples.extend(parts.into_iter().flatten());
 
         let end = next_rise.unwrap_or(last.fall).at;
         self.missing_lines(group, &pulses, end);

@@ -101,6 +101,7 @@ pub(crate) struct Meter {
     measurements: Measurements,
     /// The blanking before frame 0, which may be the start-up's, and counts only if there is no other.
     first_blanking: Vec<Sample>,
+    spare_samples: Vec<Sample>,
     pub(crate) seen: Seen,
 }
 
@@ -128,6 +129,7 @@ impl Meter {
             analysed: None,
             measurements: Measurements::default(),
             first_blanking: Vec::new(),
+            spare_samples: Vec::new(),
             seen: Seen::default(),
         }
     }
@@ -307,7 +309,8 @@ impl Meter {
 
     fn analyse(&mut self, group: Group, next: Option<&Group>, ends_stream: bool) {
         let end = next.map_or(self.now.at, |next| next.first().rise.at);
-        let mut analysis = Analysis::new(&self.syncs, self.timebase, self.now.at);
+        let spare = std::mem::take(&mut self.spare_samples);
+        let mut analysis = Analysis::new(&self.syncs, self.timebase, self.now.at, spare);
         if group.frame.is_some() {
             analysis.frame(&group, next, ends_stream);
         } else if let Some(next) = next.filter(|next| next.frame == Some(0)) {
@@ -322,8 +325,9 @@ impl Meter {
         self.marks.settle(Some(&group), until, &mut self.measurements);
         let keep_from = end.saturating_sub(4 * group.line_pixels);
         self.syncs.iter_mut().for_each(|track| track.forget_before(keep_from));
-        if let Some(analysed) = self.analysed.as_mut().filter(|_| group.frame.is_some()) {
-            analysed.push(Analysed { group, end, samples });
+        match self.analysed.as_mut().filter(|_| group.frame.is_some()) {
+            Some(analysed) => analysed.push(Analysed { group, end, samples }),
+            None => self.spare_samples = samples,
         }
     }
 

@@ -28,6 +28,8 @@ pub(super) struct Layout {
 
 /// The sums are in sixty-fourths, which 16-bit lanes hold and every processor vectorises.
 const FRACTION_BITS: u32 = 6;
+/// The chroma of grey.
+const NEUTRAL: u16 = 0x8000;
 
 impl Layout {
     fn chroma_size(&self) -> [usize; 2] {
@@ -45,80 +47,97 @@ impl Layout {
             * self.sample_bytes()
     }
 
-    /// Calls `take` with each sample of a row, as a share of its range.
-    fn read_row(&self, bytes: &[u8], zero: f32, scale: f32, row: &mut [f32]) {
+    /// A row's samples, in the top bits of 16.
+    fn read_row(&self, bytes: &[u8], row: &mut [u16]) {
         if self.bits == 8 {
-            row.iter_mut()
-                .zip(bytes)
-                .for_each(|(value, &sample)| *value = (f32::from(sample) - zero) * scale);
+            row.iter_mut().zip(bytes).for_each(|(value, &sample)| *value = u16::from(sample) << 8);
         } else {
+            let (most, shift) = (u16::MAX >> (16 - self.bits), 16 - self.bits);
             row.iter_mut().zip(bytes.as_chunks().0).for_each(|(value, &sample)| {
-                *value = (f32::from(u16::from_le_bytes(sample)) - zero) * scale
+                *value = u16::from_le_bytes(sample).min(most) << shift;
             });
+        }
+    }
+
+    fn weights(&self) -> Weights {
+        let (red, blue) = match self.matrix {
+            Matrix::Bt601 => (0.299, 0.114),
+            Matrix::Bt709 => (0.2126, 0.0722),
+            Matrix::Bt2020 => (0.2627, 0.0593),
+        };
+        let (to_red, to_blue, green) = (2.0 * (1.0 - red), 2.0 * (1.0 - blue), 1.0 - red - blue);
+        let chroma =
+            [[0.0, to_red], [-to_blue * blue / green, -to_red * red / green], [to_blue, 0.0]];
+        // In steps of an 8-bit sample.
+        let full_range = 256.0 - 0.5f64.powi(self.bits as i32 - 8);
+        let (black, luma_range, chroma_range) =
+            if self.is_full_range { (0.0, full_range, full_range) } else { (16.0, 219.0, 224.0) };
+        let white = f64::from(255 << FRACTION_BITS);
+        Weights {
+            luma: (256.0 * white / luma_range).round() as u16,
+            chroma: chroma.map(|pair| {
+                pair.map(|weight| (256.0 * weight * white / chroma_range).round() as i32)
+            }),
+            bias: (1 << (FRACTION_BITS - 1)) - (black * white / luma_range).round() as i32,
         }
     }
 
     /// Each chroma sample serves all the pixels that it covers, as in ffmpeg's own default.
     pub(super) fn to_picture(self, planes: &[u8]) -> Result<Picture> {
-        let (red_weight, blue_weight) = match self.matrix {
-            Matrix::Bt601 => (0.299, 0.114),
-            Matrix::Bt709 => (0.2126, 0.0722),
-            Matrix::Bt2020 => (0.2627, 0.0593),
-        };
-        let (to_red, to_blue): (f32, f32) = (2.0 * (1.0 - red_weight), 2.0 * (1.0 - blue_weight));
-        let green_weight = 1.0 - red_weight - blue_weight;
-        let weights = [
-            [0.0, to_red],
-            [-to_blue * blue_weight / green_weight, -to_red * red_weight / green_weight],
-            [to_blue, 0.0],
-        ];
-        let (step, white) = ((1 << (self.bits - 8)) as f32, (255 << FRACTION_BITS) as f32);
-        let (black, luma_range, chroma_range) = match self.is_full_range {
-            true => (0.0, 256.0 * step - 1.0, 256.0 * step - 1.0),
-            false => (16.0 * step, 219.0 * step, 224.0 * step),
-        };
-
+        let (weights, width, sample_bytes) = (self.weights(), self.width, self.sample_bytes());
         let ([chroma_width, chroma_height], [x_shift, y_shift]) =
             (self.chroma_size(), self.chroma_shifts.unwrap_or_default());
-        let (luma, chroma) = planes.split_at(self.width * self.height * self.sample_bytes());
-        let mut pixels = vec![[0; 3]; self.width * self.height];
-        let (mut brightness, mut differences) =
-            (vec![0.0; self.width], [vec![0.0; chroma_width], vec![0.0; chroma_width]]);
-        let mut offsets = vec![[0i16; 4]; chroma_width.max(self.width.div_ceil(1 << x_shift))];
-        for (y, (row, luma)) in pixels
-            .chunks_exact_mut(self.width)
-            .zip(luma.chunks_exact(self.width * self.sample_bytes()))
-            .enumerate()
-        {
+        let (luma, chroma) = planes.split_at(width * self.height * sample_bytes);
+        let mut pixels = Vec::with_capacity(width * self.height);
+        let (mut brightness, mut colours) = (vec![0; width], [(); 3].map(|()| vec![0u8; width]));
+        let mut differences = [(); 2].map(|()| vec![NEUTRAL; width.div_ceil(1 << x_shift)]);
+        let mut offsets = [(); 3].map(|()| vec![0; width.next_multiple_of(1 << x_shift)]);
+        for (y, luma) in luma.chunks_exact(width * sample_bytes).enumerate() {
             if y % (1 << y_shift) == 0 {
-                for (plane, row) in differences.iter_mut().enumerate() {
-                    let start = (plane * chroma_height + (y >> y_shift))
-                        * chroma_width
-                        * self.sample_bytes();
-                    self.read_row(
-                        chroma.get(start..).unwrap_or_default(),
-                        128.0 * step,
-                        white / chroma_range,
-                        row,
-                    );
-                }
-                for (offset, (&cb, &cr)) in
-                    offsets.iter_mut().zip(differences[0].iter().zip(&differences[1]))
+                for (plane, row) in differences.iter_mut().enumerate().filter(|_| chroma_width > 0)
                 {
-                    let [red, green, blue] =
-                        weights.map(|[of_cb, of_cr]| (of_cb * cb + of_cr * cr) as i16);
-                    *offset = [red, green, blue, 0];
+                    let start =
+                        (plane * chroma_height + (y >> y_shift)) * chroma_width * sample_bytes;
+                    self.read_row(&chroma[start..], row);
+                }
+                for (colour, offsets) in offsets.iter_mut().enumerate() {
+                    match x_shift {
+                        0 => weights.offsets::<1>(colour, &differences, offsets),
+                        1 => weights.offsets::<2>(colour, &differences, offsets),
+                        _ => weights.offsets::<4>(colour, &differences, offsets),
+                    }
                 }
             }
-            self.read_row(luma, black, white / luma_range, &mut brightness);
-            for (x, (pixel, &luma)) in row.iter_mut().zip(&brightness).enumerate() {
-                let luma = (luma as i16).saturating_add(1 << (FRACTION_BITS - 1));
-                let [rgb @ .., _] = offsets[x >> x_shift].map(|offset| {
-                    (luma.saturating_add(offset) >> FRACTION_BITS).clamp(0, 255) as u8
-                });
-                *pixel = rgb;
+            self.read_row(luma, &mut brightness);
+            for (colour, offsets) in colours.iter_mut().zip(&offsets) {
+                for ((value, &luma), &offset) in colour.iter_mut().zip(&brightness).zip(offsets) {
+                    let luma = ((u32::from(luma) * u32::from(weights.luma)) >> 16) as i16;
+                    *value = (luma.saturating_add(offset) >> FRACTION_BITS).clamp(0, 255) as u8;
+                }
             }
+            let [red, green, blue] = &colours;
+            pixels.extend(red.iter().zip(green).zip(blue).map(|((&r, &g), &b)| [r, g, b]));
         }
-        Ok(Picture::new(self.width, self.height, pixels)?)
+        Ok(Picture::new(width, self.height, pixels)?)
+    }
+}
+
+/// What 16-bit samples are multiplied by, before the product loses 16 bits.
+struct Weights {
+    luma: u16,
+    /// For red, green and blue: of Cb and of Cr.
+    chroma: [[i32; 2]; 3],
+    /// Takes off the level of black, and rounds.
+    bias: i32,
+}
+
+impl Weights {
+    /// What a row of chroma adds to one colour, for each of the `N` pixels that a sample covers.
+    fn offsets<const N: usize>(&self, colour: usize, [cb, cr]: &[Vec<u16>; 2], row: &mut [i16]) {
+        let [of_cb, of_cr] = self.chroma[colour];
+        let signed = |sample: u16| i32::from(sample) - i32::from(NEUTRAL);
+        for ((offsets, &cb), &cr) in row.as_chunks_mut().0.iter_mut().zip(cb).zip(cr) {
+            *offsets = [(((of_cb * signed(cb) + of_cr * signed(cr)) >> 16) + self.bias) as i16; N];
+        }
     }
 }
