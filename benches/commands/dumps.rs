@@ -96,15 +96,18 @@ pub(crate) fn compare(bench: &Bench) -> Result<()> {
                 "RAYON_NUM_THREADS={threads} lvds-sim check {dump} --panel {panel}"
             ))
         };
-        let [vcd_1, vcd_2, wellen, vcd2fst, fst_1, fst_2, fst_reader] = median_seconds([
-            &|| check(1, "a.vcd"),
-            &|| check(2, "a.vcd"),
-            &|| stream_with_wellen(&bench.path("a.vcd")),
-            &|| bench.shell("vcd2fst a.vcd a.fst"),
-            &|| check(1, "a.fst"),
-            &|| check(2, "a.fst"),
-            &|| iterate_with_fst_reader(&bench.path("a.fst")),
-        ])?;
+        let [vcd_1, vcd_2, wellen, vcd2fst, fst_1, fst_2, fst_reader] = median_seconds(
+            3,
+            [
+                &|| check(1, "a.vcd"),
+                &|| check(2, "a.vcd"),
+                &|| stream_with_wellen(&bench.path("a.vcd")),
+                &|| bench.shell("vcd2fst a.vcd a.fst"),
+                &|| check(1, "a.fst"),
+                &|| check(2, "a.fst"),
+                &|| iterate_with_fst_reader(&bench.path("a.fst")),
+            ],
+        )?;
         let megabytes = bench.path("a.vcd").metadata()?.len() as f64 / 1e6;
         println!(
             "| {tap}{} | {megabytes:.0} | {:.0} / {:.0} | {:.1} / {:.1} | {:.1} / {:.1} | {:.2} / {:.2} |",

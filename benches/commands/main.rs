@@ -1,6 +1,6 @@
 //! Whole commands beside other tools, timed in turns. It prints the tables of docs/performance.md.
 //!
-//! It needs vcd2fst, Verilator, ffmpeg and GNU time, and 3 GB of temporary space. An argument
+//! It needs vcd2fst, Verilator, ffmpeg, zstd and GNU time, and 3 GB of temporary space. An argument
 //! chooses one part: `dumps`, `verilator`, `video` or `scaling`. `LVDS_SIM_PHOTO` names the video's photograph.
 
 mod dumps;
@@ -13,7 +13,6 @@ use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
 
-const ROUNDS: usize = 5;
 const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
 
 /// A folder to work in, with the release build on the path.
@@ -42,16 +41,19 @@ impl Bench {
 }
 
 /// Each work's median time. They take turns, so that all meet the same machine.
-fn median_seconds<const N: usize>(works: [&dyn Fn() -> Result<()>; N]) -> Result<[f64; N]> {
-    let mut seconds = [[0.0; ROUNDS]; N];
-    for round in 0..ROUNDS {
+fn median_seconds<const N: usize>(
+    rounds: usize,
+    works: [&dyn Fn() -> Result<()>; N],
+) -> Result<[f64; N]> {
+    let mut seconds = [(); N].map(|()| Vec::new());
+    for _ in 0..rounds {
         for (work, seconds) in works.iter().zip(&mut seconds) {
             let start = Instant::now();
             work()?;
-            seconds[round] = start.elapsed().as_secs_f64();
+            seconds.push(start.elapsed().as_secs_f64());
         }
     }
-    Ok(seconds.map(|mut seconds| *seconds.select_nth_unstable_by(ROUNDS / 2, f64::total_cmp).1))
+    Ok(seconds.map(|mut seconds| *seconds.select_nth_unstable_by(rounds / 2, f64::total_cmp).1))
 }
 
 fn main() -> Result<()> {

@@ -17,8 +17,8 @@ pub(crate) fn video(bench: &Bench) -> Result<()> {
     let run = |threads| {
         bench.shell(&format!("cat film.y4m | RAYON_NUM_THREADS={threads} lvds-sim run --panel lp154w01 --source - --out out"))
     };
-    let [one, two] =
-        median_seconds([&|| run(1), &|| run(2)])?.map(|seconds| f64::from(VIDEO_FRAMES) / seconds);
+    let [one, two] = median_seconds(5, [&|| run(1), &|| run(2)])?
+        .map(|seconds| f64::from(VIDEO_FRAMES) / seconds);
     println!("Y4M to PNG: {one:.0} / {two:.0} frames/s");
     Ok(())
 }

@@ -13,15 +13,19 @@ pub(crate) fn verilator(bench: &Bench) -> Result<()> {
     bench.shell(&format!(
         r#"{VERILATE} --Mdir tx "$ROOT/examples/scaler/rtl/lvds_tx.v" "$ROOT/benches/commands/transmitter.cpp""#
     ))?;
-    let [ours, theirs] = median_seconds([
-        &|| bench.shell(&format!("lvds-sim run --panel lp154w01 --source noise --frames {FRAMES}")),
-        &|| bench.shell(&format!("tx/Vtop {TRANSMITTER_FRAMES}")),
-    ])?;
-    let [ours, theirs] = [(FRAMES, ours), (TRANSMITTER_FRAMES, theirs)]
+    let run = |threads| {
+        bench.shell(&format!("RAYON_NUM_THREADS={threads} lvds-sim run --panel lp154w01 --source noise --frames {FRAMES}"))
+    };
+    let [one, two, theirs] = median_seconds(
+        9,
+        [&|| run(1), &|| run(2), &|| bench.shell(&format!("tx/Vtop {TRANSMITTER_FRAMES}"))],
+    )?;
+    let [one, two, theirs] = [(FRAMES, one), (FRAMES, two), (TRANSMITTER_FRAMES, theirs)]
         .map(|(frames, seconds)| f64::from(frames * 1408 * 816) / seconds / 1e6);
     println!(
-        "`run`: {ours:.0} M clocks/s. Verilator: {theirs:.2} M clocks/s. Ratio: {:.0}",
-        ours / theirs
+        "`run`: {one:.0} / {two:.0} M clocks/s. Verilator: {theirs:.2} M clocks/s. Ratio: {:.0} / {:.0}",
+        one / theirs,
+        two / theirs
     );
 
     for (name, parallel, serial) in [("none", 0, 0), ("parallel", 1, 0), ("serial", 0, 1)] {
@@ -31,10 +35,12 @@ pub(crate) fn verilator(bench: &Bench) -> Result<()> {
                 scaler/rtl/*.v "$PWD/scaler/harness.cpp" -LDFLAGS "$BUILT/liblvds_sim.a -ldl""#
         ))?;
     }
-    let [none, parallel, serial] =
-        median_seconds([&|| bench.shell("none/Vtop"), &|| bench.shell("parallel/Vtop"), &|| {
+    let [none, parallel, serial] = median_seconds(
+        41,
+        [&|| bench.shell("none/Vtop"), &|| bench.shell("parallel/Vtop"), &|| {
             bench.shell("serial/Vtop")
-        }])?;
+        }],
+    )?;
     let [parallel, serial] = [parallel, serial].map(|seconds| 100.0 * (seconds / none - 1.0));
     println!(
         "The DPI example takes {none:.2} s. A panel adds {parallel:.1}% on its bus, or {serial:.1}% on its lanes."

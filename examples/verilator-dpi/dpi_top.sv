@@ -22,6 +22,6 @@ module dpi_top #(
             .clk, .de, .hs, .vs, .r(rgb[17:12]), .g(rgb[11:6]), .b(rgb[5:0]));
 
     if (SERIAL)
-        lvds_sim_serial #(.PANEL("lp154w01"), .OPTIONS("strict=1;out=frames"), .JSON("serial.json")) on_lanes (
+        lvds_sim_serial #(.PANEL("lp154w01"), .OPTIONS("strict=1"), .JSON("serial.json")) on_lanes (
             .link_clk(lvds_clk), .lanes(lvds_data));
 endmodule

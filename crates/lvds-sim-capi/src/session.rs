@@ -25,6 +25,16 @@ pub(crate) fn c_string(text: &str) -> CString {
     CString::new(text.replace('\0', "\\0")).unwrap_or_default()
 }
 
+/// Out of line, so that each sample's call does not set up a whole panel's stack frame.
+#[cold]
+#[inline(never)]
+fn open<'a>(
+    place: &'a mut Option<LivePanel>,
+    options: &Options,
+) -> Result<&'a mut LivePanel, Failure> {
+    Ok(place.insert(options.live()?))
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Session {
     options: Options,
@@ -48,7 +58,7 @@ impl Session {
     pub(crate) fn panel(&mut self) -> Result<&mut LivePanel, Failure> {
         match &mut self.panel {
             Some(panel) => Ok(panel),
-            empty => Ok(empty.insert(self.options.live()?)),
+            empty => open(empty, &self.options),
         }
     }
 

@@ -120,7 +120,8 @@ module lvds_sim_serial #(
 
     chandle sim = open_panel(PANEL, CLOCK, $sformatf("lanes=%0d;links=%0d;%s", LANES, LINKS, OPTIONS));
 
-    always @(link_clk or lanes) begin
+    // As combinational logic, it costs Verilator no pass of its scheduler.
+    always_comb begin
         automatic logic [31:0] wires = 0;
         for (int link = 0; link < LINKS; link++) wires[8*link+:8] = {link_clk[link], 7'(lanes[LANES*link+:LANES])};
         must(lvds_sim_wires(sim, $time, wires, $isunknown(wires) ? unknown_bits(wires) : 0));

@@ -23,6 +23,7 @@ mod error;
 mod frame_folder;
 mod link;
 mod live;
+mod near_end;
 mod options;
 mod pending_file;
 mod pictures;

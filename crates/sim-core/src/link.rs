@@ -1,10 +1,10 @@
-//! A simulation's link: from the generator's pixels, over the wires, to the monitor and the dump.
+//! A simulation's link: from the transmitter's lanes, over the wires, to the monitor and the dump.
 
 use std::collections::VecDeque;
 
 use lvds_serdes::{
-    Bus, Capture, Deserializer, Event, EventKind, FaultInjector, LinkFault, LinkFormat, Samples,
-    Sampling, SerialSampler, Serializer, Timebase, Waveform, WireStep,
+    Capture, Deserializer, Event, EventKind, Lanes, LinkFault, LinkFormat, Samples, Sampling,
+    SerialSampler, Timebase, Waveform, WireStep,
 };
 use panel_model::{Monitor, Settings, Stream};
 use trace_io::{DumpWriter, Tap};
@@ -25,8 +25,7 @@ pub(crate) struct Far {
 
 #[derive(Debug)]
 pub(crate) struct Link {
-    serializer: Serializer,
-    injector: FaultInjector,
+    format: LinkFormat,
     waveform: Waveform,
     /// Only faults of timing need the clock recovered; otherwise the lanes go to the panel as they are.
     sampler: Option<SerialSampler>,
@@ -80,8 +79,7 @@ impl Link {
         };
         let monitor = Monitor::new(settings, stream.with_lanes(links, lanes));
         Ok(Self {
-            serializer: Serializer::new(format),
-            injector: FaultInjector::new(format, faults, seed)?,
+            format,
             waveform: Waveform::new(
                 clock_hz,
                 start_ps.unwrap_or(0).saturating_mul(1000),
@@ -118,9 +116,7 @@ impl Link {
         self.timing_ps.is_some() && self.clocks < self.max_clocks
     }
 
-    pub(crate) fn send(&mut self, bus: &Bus) -> Result<(), Error> {
-        let lanes = self.serializer.serialize(bus);
-        self.injector.apply(lanes);
+    pub(crate) fn send(&mut self, lanes: &mut Lanes) -> Result<(), Error> {
         if let Some(room) = usize::try_from(self.max_clocks - self.clocks)
             .ok()
             .filter(|&room| room < lanes.clocks())
@@ -171,7 +167,7 @@ impl Link {
     pub(crate) fn finish(&mut self) -> Result<(), Error> {
         self.steps.clear();
         self.waveform.finish(&mut self.steps);
-        let empty = self.serializer.serialize(&Bus::new()).clone();
+        let empty = Lanes::for_format(self.format);
         if let Some((writer, Tap::Serial)) = &mut self.far.dump {
             writer.write_lanes(&empty, &self.steps)?;
         }

@@ -8,6 +8,17 @@ use panel_model::{Frame, Monitor, Report, Rule, Settings, Stream};
 
 use crate::{Error, FrameFolder};
 
+/// Samples wait in a queue, since taking many in one loop costs a simulator much less than one at each call.
+const QUEUE_LEN: usize = 1024;
+
+/// A clock of a parallel bus, or a step of the wires.
+#[derive(Debug, Clone, Copy)]
+struct Sample {
+    tick: u64,
+    high: u32,
+    unknown: u32,
+}
+
 #[derive(Debug)]
 enum Sampler {
     Parallel(Box<ParallelSampler>),
@@ -37,10 +48,12 @@ pub struct LivePanel {
     monitor: Monitor,
     sampler: Sampler,
     /// For each colour, the 8-bit form of each value that its bus can hold.
-    widened: [Vec<u8>; 3],
+    widened: [[u8; 256]; 3],
+    /// The bits of a sample that the bus lacks.
+    beyond_bus: u32,
     folder: Option<FrameFolder>,
-    /// The last step of the wires, which a later call at the same time may still change.
-    held: Option<WireStep>,
+    queue: Vec<Sample>,
+    wire_levels: Option<[u32; 2]>,
     tick: u64,
     /// Why it takes nothing more.
     closed: Option<Error>,
@@ -57,16 +70,17 @@ impl LivePanel {
             None => Sampler::Parallel(Box::new(ParallelSampler::new(sampling))),
         };
         let widen = |bits: u8| {
-            (0..1u16 << bits)
-                .map(|value| expand_colour((value << (8 - bits)) as u8, bits))
-                .collect()
+            std::array::from_fn(|value| expand_colour((value << (8 - bits)) as u8, bits))
         };
+        let [red, green, blue] = stream.colour_bits().map(|bits| (0xff_u16 << bits) as u8);
         Ok(Self {
             monitor: Monitor::new(settings, stream),
             sampler,
             widened: stream.colour_bits().map(widen),
+            beyond_bus: u32::from_le_bytes([red, green, blue, 0]),
             folder: None,
-            held: None,
+            queue: Vec::with_capacity(QUEUE_LEN),
+            wire_levels: None,
             tick: 0,
             closed: None,
         })
@@ -83,14 +97,7 @@ impl LivePanel {
             return Err(self.refusal(tick));
         }
         self.tick = tick;
-        let is_full = match &mut self.sampler {
-            Sampler::Parallel(sampler) => sampler.is_full(),
-            Sampler::Serial(sampler) => {
-                self.held.take_if(|step| step.tick < tick).inspect(|step| sampler.push(step));
-                sampler.is_full()
-            }
-        };
-        if is_full { self.flush() } else { Ok(()) }
+        Ok(())
     }
 
     #[cold]
@@ -100,19 +107,13 @@ impl LivePanel {
             .unwrap_or_else(|| Error::new(format!("time goes back from {} to {tick}", self.tick)))
     }
 
+    /// A parallel bus's levels as one number.
     #[inline]
-    fn widen(&self, colour: Rgb) -> Result<Rgb, Error> {
-        let channel = |index: usize| self.widened[index].get(usize::from(colour[index])).copied();
-        match [channel(0), channel(1), channel(2)] {
-            [Some(red), Some(green), Some(blue)] => Ok([red, green, blue]),
-            _ => Err(too_wide(colour)),
-        }
-    }
-
-    #[inline]
-    fn parallel(&mut self) -> Result<&mut ParallelSampler, Error> {
-        match &mut self.sampler {
-            Sampler::Parallel(sampler) => Ok(sampler),
+    fn pack(&self, [red, green, blue]: Rgb, control: Control) -> Result<u32, Error> {
+        let levels = u32::from_le_bytes([red, green, blue, control.bits()]);
+        match self.sampler {
+            Sampler::Parallel(_) if levels & self.beyond_bus == 0 => Ok(levels),
+            Sampler::Parallel(_) => Err(too_wide([red, green, blue])),
             Sampler::Serial(_) => Err(Error::new("this panel takes lanes, and not a parallel bus")),
         }
     }
@@ -120,16 +121,17 @@ impl LivePanel {
     /// Takes what a parallel bus held at a clock edge. Each colour is at its bus's own depth.
     #[inline]
     pub fn clock(&mut self, tick: u64, colour: Rgb, control: Control) -> Result<(), Error> {
-        let rgb = self.widen(colour)?;
+        let high = self.pack(colour, control)?;
         self.advance(tick)?;
-        self.parallel()?.push(tick, rgb, control);
-        Ok(())
+        self.enqueue(Sample { tick, high, unknown: 0 })
     }
 
-    /// Marks these bits of the last clock as X or Z.
+    /// Marks these bits of the last clock as X or Z. It must be the next call after that clock.
     pub fn mark_unknown(&mut self, colour: Rgb, control: Control) -> Result<(), Error> {
-        let rgb = self.widen(colour)?;
-        self.parallel()?.mark_unknown(rgb, control);
+        let unknown = self.pack(colour, control)?;
+        let last = self.queue.last_mut();
+        last.ok_or_else(|| Error::new("unknown bits must be marked straight after their clock"))?
+            .unknown = unknown;
         Ok(())
     }
 
@@ -141,19 +143,71 @@ impl LivePanel {
             return Err(Error::new("this panel takes a parallel bus, and not lanes"));
         }
         self.advance(tick)?;
-        self.held.insert(WireStep::new(tick, high & !unknown)).unknown = unknown;
+        // A testbench may report far more often than the wires change.
+        if self.wire_levels.replace([high, unknown]) == Some([high, unknown]) {
+            return Ok(());
+        }
+        self.queue.pop_if(|last| last.tick == tick);
+        self.enqueue(Sample { tick, high: high & !unknown, unknown })
+    }
+
+    #[inline]
+    fn enqueue(&mut self, sample: Sample) -> Result<(), Error> {
+        if self.queue.len() == QUEUE_LEN {
+            self.sample(QUEUE_LEN)?;
+        }
+        self.queue.push(sample);
         Ok(())
+    }
+
+    /// Hands the first `count` of the queue to the sampler.
+    #[inline(never)]
+    fn sample(&mut self, count: usize) -> Result<(), Error> {
+        let samples = self.queue.drain(..count);
+        let is_full = match &mut self.sampler {
+            Sampler::Parallel(sampler) => {
+                let pixel = |levels: u32| {
+                    let widened = |index: usize| {
+                        self.widened[index][usize::from((levels >> (8 * index)) as u8)]
+                    };
+                    ([widened(0), widened(1), widened(2)], Control::from_bits((levels >> 24) as u8))
+                };
+                for Sample { tick, high, unknown } in samples {
+                    let (rgb, control) = pixel(high);
+                    sampler.push(tick, rgb, control);
+                    if unknown != 0 {
+                        let (rgb, control) = pixel(unknown);
+                        sampler.mark_unknown(rgb, control);
+                    }
+                }
+                sampler.is_full()
+            }
+            Sampler::Serial(sampler) => {
+                for Sample { tick, high, unknown } in samples {
+                    let mut step = WireStep::new(tick, high);
+                    step.unknown = unknown;
+                    sampler.push(&step);
+                }
+                sampler.is_full()
+            }
+        };
+        if is_full { self.flush() } else { Ok(()) }
+    }
+
+    /// Samples all that is queued, but for wires that a later call at the same time may still change.
+    fn catch_up(&mut self) -> Result<(), Error> {
+        let is_open = matches!(self.sampler, Sampler::Serial(_))
+            && self.queue.last().is_some_and(|last| last.tick == self.tick);
+        self.sample(self.queue.len() - usize::from(is_open))
     }
 
     /// Takes a change of the supply or the backlight.
     pub fn event(&mut self, tick: u64, kind: EventKind) -> Result<(), Error> {
         self.advance(tick)?;
+        if kind == EventKind::End { self.sample(self.queue.len()) } else { self.catch_up() }?;
         match &mut self.sampler {
             Sampler::Parallel(sampler) => sampler.note(tick, kind),
-            Sampler::Serial(sampler) => {
-                self.held.take_if(|_| kind == EventKind::End).inspect(|step| sampler.push(step));
-                sampler.note(tick, kind);
-            }
+            Sampler::Serial(sampler) => sampler.note(tick, kind),
         }
         Ok(())
     }
@@ -188,6 +242,7 @@ impl LivePanel {
 
     /// The oldest frame not yet taken, if the settings keep frames.
     pub fn take_frame(&mut self) -> Result<Option<Frame>, Error> {
+        self.catch_up()?;
         self.flush()?;
         Ok(self.monitor.take_frame()?)
     }
@@ -195,6 +250,7 @@ impl LivePanel {
     /// The report if the stream ended here. The panel goes on as before.
     pub fn report(&mut self) -> Result<Report, Error> {
         self.advance(self.tick)?;
+        self.catch_up()?;
         self.flush()?;
         Ok(single_ended(self.monitor.report()?))
     }

@@ -1,10 +1,11 @@
 use std::fs::File;
 
-use lvds_serdes::{LinkFault, LinkFormat, Rgb};
+use lvds_serdes::{FaultInjector, LinkFault, LinkFormat, Rgb};
 use panel_model::{Frame, Generator, Mode, Quantity, Report, Settings, TimingFault};
 use trace_io::{DumpFormat, DumpWriter, Tap};
 
 use crate::link::Link;
+use crate::near_end::NearEnd;
 use crate::{Error, PowerPlan};
 
 /// What sends the video: its timing, its link, and what is wrong with them.
@@ -77,7 +78,7 @@ impl Transmitter {
 /// Pictures sent clock by clock through a serializer and a deserializer to a panel.
 #[derive(Debug)]
 pub struct Simulation {
-    generator: Generator,
+    near: NearEnd,
     link: Link,
     format: LinkFormat,
     has_timed_faults: bool,
@@ -115,6 +116,8 @@ impl Simulation {
         let has_timed_faults = faults
             .iter()
             .any(|fault| fault.needs_clock_recovery() && !matches!(fault, LinkFault::Inverted(_)));
+        let near =
+            NearEnd::new(generator, format, FaultInjector::new(format, &faults, transmitter.seed)?);
         let link = Link::new(
             format,
             mode.pixel_clock_hz(),
@@ -123,7 +126,7 @@ impl Simulation {
             schedule,
             settings,
         )?;
-        Ok(Self { generator, link, format, has_timed_faults, dark_frames, frames: 0 })
+        Ok(Self { near, link, format, has_timed_faults, dark_frames, frames: 0 })
     }
 
     /// Also writes the stream to `file`: the lanes as they reach the panel, or the bus as a receiver puts it out.
@@ -141,24 +144,27 @@ impl Simulation {
     /// Sends one frame: the mode's active area, row by row.
     pub fn send(&mut self, pixels: &[Rgb]) -> Result<(), Error> {
         for _ in 0..std::mem::take(&mut self.dark_frames) {
-            self.generator.frame(&[], |bus| self.link.send(bus))?;
+            self.near.frame(&[], |lanes| self.link.send(lanes))?;
         }
         self.frames += 1;
-        self.generator.frame(pixels, |bus| self.link.send(bus))
+        self.near.frame(pixels, |lanes| self.link.send(lanes))
     }
 
     /// The oldest frame that the panel has shown and that is not yet taken, if the settings keep frames.
     pub fn take_frame(&mut self) -> Result<Option<Frame>, Error> {
-        Ok(self.link.far.monitor.take_frame()?)
+        let frame = self.link.far.monitor.take_frame()?;
+        // Frames are taken to be encoded, which keeps the other threads busy.
+        self.near.may_overlap &= frame.is_none();
+        Ok(frame)
     }
 
     /// Ends the stream, and closes any dump. A last frame may still be there to take afterwards.
     pub fn finish(&mut self) -> Result<Report, Error> {
         self.link.far.monitor.set_max_frames(self.frames);
         while self.link.awaits_power_down() {
-            self.generator.frame(&[], |bus| self.link.send(bus))?;
+            self.near.frame(&[], |lanes| self.link.send(lanes))?;
         }
-        self.generator.clone().finish(|bus| self.link.send(bus))?;
+        self.near.finish(|lanes| self.link.send(lanes))?;
         self.link.finish()?;
         Ok(self.link.far.monitor.finish()?)
     }

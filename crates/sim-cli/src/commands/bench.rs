@@ -169,8 +169,11 @@ pub(crate) fn bench(args: &BenchArgs) -> Result<()> {
     let mut simulation =
         Simulation::new(&Transmitter::new(mode, format), Settings::new().with_panel(panel))?;
     let clocks = mode.get(Quantity::HTotal) * mode.get(Quantity::VTotal);
-    bench
-        .measure("run", format, SimdLevel::best(), clocks, || Ok(simulation.send(noise.next())?))?;
+    rayon::ThreadPoolBuilder::new().num_threads(1).build()?.install(|| {
+        bench.measure("run", format, SimdLevel::best(), clocks, || {
+            Ok(simulation.send(noise.next())?)
+        })
+    })?;
 
     let is_quiet = json.as_ref().is_some_and(Target::is_stdout);
     json.map_or(Ok(()), |json| json.write(bench.json()))?;

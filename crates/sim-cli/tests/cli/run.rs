@@ -128,6 +128,19 @@ fn the_json_is_the_same_at_any_thread_count() {
 }
 
 #[test]
+fn a_run_reports_the_same_on_any_number_of_threads() {
+    let sandbox = Sandbox::new();
+    let json = |threads| {
+        let faults = "--fault bit_errors=1e-7 --fault short_line@1:3";
+        let arguments = format!("run --panel lp154w01 --source noise --frames 3 {faults} --json -");
+        Outcome::of(sandbox.command(BINARY, &arguments).env("RAYON_NUM_THREADS", threads), &[])
+            .exits(1)
+            .stdout
+    };
+    assert!(json("1") == json("2") && json("1") == json("7"));
+}
+
+#[test]
 fn colour_is_for_terminals_and_a_closed_pipe_is_no_failure() {
     let sandbox = Sandbox::new();
     let has_colour = |variables: &[(&str, &str)]| {

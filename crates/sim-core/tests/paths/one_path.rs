@@ -175,7 +175,15 @@ fn a_live_panel_gives_the_report_of_a_check() {
     let (mut time_ps, mut high) = (0, 0);
     for line in std::fs::read_to_string(&path).unwrap().lines() {
         match *line.as_bytes() {
-            [b'#', ..] => time_ps = line[1..].parse().unwrap(),
+            [b'#', ..] => {
+                let next_ps = line[1..].parse().unwrap();
+                // Some testbenches report the wires many times in each bit.
+                (time_ps..next_ps)
+                    .step_by(40)
+                    .skip(1)
+                    .for_each(|ps| live.wires(ps, high, 0).unwrap());
+                time_ps = next_ps;
+            }
             [level, id @ b'A'..=b'D'] => {
                 let mask = [0x80, 1, 2, 4][usize::from(id - b'A')];
                 high = if level == b'1' { high | mask } else { high & !mask };

@@ -50,7 +50,7 @@ impl DumpFormat {
 }
 
 /// A format with times. Signals go by their index, and a width of 0 is a real.
-trait Waves {
+trait Waves: Send {
     fn time(&mut self, tick: u64) -> Result<(), Error>;
     fn bits(&mut self, signal: usize, digits: &[u8]) -> Result<(), Error>;
     fn real(&mut self, signal: usize, value: f64) -> Result<(), Error>;

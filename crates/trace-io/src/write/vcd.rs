@@ -49,7 +49,7 @@ pub(super) fn open(
     })
 }
 
-impl<W: Write> Waves for VcdWaves<W> {
+impl<W: Write + Send> Waves for VcdWaves<W> {
     fn time(&mut self, tick: u64) -> Result<(), Error> {
         if self.buffer.len() >= BUFFER_BYTES {
             self.out.write_all(&self.buffer)?;
