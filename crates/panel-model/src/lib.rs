@@ -4,15 +4,19 @@
 //! Here a software scaler's test finds a front porch that is one clock short:
 //!
 //! ```
-//! use panel_model::{Control, Monitor, Panel, Rule};
+//! use panel_model::lvds_serdes::{Bus, Capture, Samples};
+//! use panel_model::{Control, Monitor, Panel, Rule, Settings, Stream};
 //!
-//! let mut monitor = Monitor::for_panel(Panel::built_in("lp154w01")?, 68_900_000);
+//! let settings = Settings::new().with_panel(Panel::built_in("lp154w01")?);
+//! let mut monitor = Monitor::new(settings, Stream::clocked(68_900_000));
 //! for y in (0..816).cycle().take(2 * 816) {
+//!     let mut line = Bus::new();
 //!     for x in 0..1408 {
 //!         let de = x < 1280 && y < 800;
 //!         let (hs, vs) = (!(1295..1327).contains(&x), !(804..808).contains(&y));
-//!         monitor.push([(x / 5) as u8, (y / 4) as u8, 0], Control::new(de, hs, vs))?;
+//!         line.push([(x / 5) as u8, (y / 4) as u8, 0], Control::new(de, hs, vs));
 //!     }
+//!     monitor.feed(&Capture::new(Samples::Parallel(&line)))?;
 //! }
 //! let report = monitor.finish()?;
 //! assert_eq!(report.frames.len(), 2);

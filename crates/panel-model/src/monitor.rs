@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use lvds_serdes::{Bus, Capture, Control, Rgb, Samples, Wire, expand_colour};
+use lvds_serdes::{Capture, Samples, Wire, expand_colour};
 
 use crate::diagnosis::Doctor;
 use crate::error::refuse;
@@ -14,10 +14,7 @@ use crate::meter::{MAX_PICTURE_PIXELS, Meter, Shown, Spot};
 use crate::power::{self, PowerLog};
 use crate::receiver::Receiver;
 use crate::units::counted;
-use crate::{Error, Frame, FrameRecord, Panel, Place, Report, Rule, Settings, Stream};
-
-/// Single pixels are gathered into blocks of this many.
-const PUSH_BLOCK_PIXELS: usize = 4096;
+use crate::{Error, Frame, FrameRecord, Place, Report, Rule, Settings, Stream};
 
 /// A panel that is fed a stream. It does no I/O, and holds a few frames however long the stream is.
 #[derive(Debug, Clone)]
@@ -30,7 +27,6 @@ pub struct Monitor {
     doctor: Option<Doctor>,
     recorder: Option<Recorder>,
     mismatches: Mismatches,
-    pushed: Bus,
     records: Vec<FrameRecord>,
     frames: VecDeque<Frame>,
     notes: Vec<String>,
@@ -58,7 +54,6 @@ impl Monitor {
                 .then(|| Doctor::new(&settings, &stream, &receiver)),
             recorder: settings.keep_evidence.then(Recorder::default),
             mismatches: Mismatches::default(),
-            pushed: Bus::new(),
             records: Vec::new(),
             frames: VecDeque::new(),
             settings,
@@ -69,35 +64,8 @@ impl Monitor {
         }
     }
 
-    /// A panel on a parallel bus with a steady pixel clock.
-    pub fn for_panel(panel: Panel, pixel_clock_hz: u64) -> Self {
-        Self::new(Settings::new().with_panel(panel), Stream::clocked(pixel_clock_hz))
-    }
-
-    /// Takes one clock of a [clocked](Stream::clocked) parallel stream.
-    #[inline]
-    pub fn push(&mut self, rgb: Rgb, control: Control) -> Result<(), Error> {
-        self.pushed.push(rgb, control);
-        if self.pushed.len() < PUSH_BLOCK_PIXELS { Ok(()) } else { self.flush() }
-    }
-
-    fn flush(&mut self) -> Result<(), Error> {
-        let mut pushed = std::mem::take(&mut self.pushed);
-        let fed = if pushed.is_empty() {
-            Ok(())
-        } else {
-            self.feed(&Capture::new(Samples::Parallel(&pushed)))
-        };
-        pushed.clear();
-        self.pushed = pushed;
-        fed
-    }
-
     /// Takes the next block. It fails if the block does not fit the stream, or an expected picture cannot be had.
     pub fn feed(&mut self, capture: &Capture<'_>) -> Result<(), Error> {
-        if !self.pushed.is_empty() {
-            self.flush()?;
-        }
         let links = self.receiver.format.links();
         let (bus, levels) = self.receiver.receive(capture)?;
         let clocks = bus.len() / links;
@@ -132,9 +100,8 @@ impl Monitor {
     /// The oldest frame not yet taken, if [frames are kept](Settings::with_frames_kept).
     ///
     /// A frame is ready once a line's time of blanking has followed it.
-    pub fn take_frame(&mut self) -> Result<Option<Frame>, Error> {
-        self.flush()?;
-        Ok(self.frames.pop_front())
+    pub fn take_frame(&mut self) -> Option<Frame> {
+        self.frames.pop_front()
     }
 
     /// Sets [the most frames to judge](Settings::with_max_frames) late, once a source knows how many it has.
@@ -154,7 +121,6 @@ impl Monitor {
 
     /// Ends the stream. A last frame may still be there to [take](Self::take_frame) afterwards.
     pub fn finish(&mut self) -> Result<Report, Error> {
-        self.flush()?;
         self.meter.finish();
         self.take_results()?;
         let (mut findings, end) =

@@ -21,13 +21,12 @@ use crate::Error;
 pub struct Check {
     settings: Settings,
     pixel_clock_hz: Option<u64>,
-    word_phase: Option<u8>,
 }
 
 impl Check {
     /// A check that takes its times from the dump.
     pub fn new(settings: Settings) -> Self {
-        Self { settings, pixel_clock_hz: None, word_phase: None }
+        Self { settings, pixel_clock_hz: None }
     }
 
     /// With this pixel clock in place of the dump's times.
@@ -36,19 +35,13 @@ impl Check {
         Self { pixel_clock_hz: Some(hz), ..self }
     }
 
-    /// For a dump that is sampled at a word phase of the user's choice.
-    #[must_use]
-    pub fn with_word_phase(self, bits: u8) -> Self {
-        Self { word_phase: Some(bits), ..self }
-    }
-
     fn stream(&self, dump: &Dump<'_>) -> Stream {
         let stream = match (self.pixel_clock_hz, dump.timebase()) {
             (Some(hz), _) => Stream::clocked(hz),
             (None, Some(timebase)) => Stream::timed(timebase),
             (None, None) => Stream::untimed(),
         };
-        let stream = self.word_phase.map_or(stream, |bits| stream.with_word_phase(bits));
+        let stream = dump.word_phase().into_iter().fold(stream, Stream::with_word_phase);
         match dump.lanes() {
             Some((links, lanes)) => stream.with_lanes(links, lanes),
             None => stream.with_colour_bits(dump.colour_bits()),
@@ -66,7 +59,7 @@ impl Check {
         let (signals, legs, notes) =
             (dump.signals().clone(), dump.negative_legs().clone(), dump.notes().to_vec());
         let mut hand_over = |monitor: &mut Monitor| -> Result<(), E> {
-            while let Some(frame) = monitor.take_frame().map_err(Error::from)? {
+            while let Some(frame) = monitor.take_frame() {
                 take_frame(frame)?;
             }
             Ok(())

@@ -39,3 +39,4 @@ pub use pending_file::PendingFile;
 pub use pictures::{ExpectedFiles, encode_png, list_pictures, load_picture};
 pub use power_plan::PowerPlan;
 pub use simulation::{Simulation, Transmitter};
+pub use {lvds_serdes, panel_model, trace_io};

@@ -233,7 +233,7 @@ impl LivePanel {
 
     fn write_frames(&mut self) -> Result<(), Error> {
         while let Some(folder) = &mut self.folder
-            && let Some(frame) = self.monitor.take_frame()?
+            && let Some(frame) = self.monitor.take_frame()
         {
             folder.add_frame(frame)?;
         }
@@ -244,7 +244,7 @@ impl LivePanel {
     pub fn take_frame(&mut self) -> Result<Option<Frame>, Error> {
         self.catch_up()?;
         self.flush()?;
-        Ok(self.monitor.take_frame()?)
+        Ok(self.monitor.take_frame())
     }
 
     /// The report if the stream ended here. The panel goes on as before.

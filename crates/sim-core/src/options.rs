@@ -1,7 +1,7 @@
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use lvds_serdes::{Mapping, Sampling, Timebase};
+use lvds_serdes::{Mapping, Timebase};
 use panel_model::units::parse_hz;
 use panel_model::{Frame, Import, Panel, Report, Settings, Stream};
 use trace_io::{Dump, ReadOptions, Tap};
@@ -144,16 +144,13 @@ impl Options {
 
     /// Checks a dump. Its frames go to `out`, or else are returned if `keep_frames` is set.
     pub fn check(&self, path: &Path) -> Result<(Report, Vec<Frame>), Error> {
-        let sampling = Sampling::default()
-            .with_word_phase(self.word_phase.unwrap_or(Sampling::STANDARD_WORD_PHASE))?;
-        let read =
-            self.read.clone().with_sampling(sampling).with_two_links_expected(self.links() == 2);
+        let read = self.read.clone().with_two_links_expected(self.links() == 2);
+        let read = self.word_phase.into_iter().fold(read, ReadOptions::with_word_phase);
         let dump = Dump::open(path, &self.tap.into_iter().fold(read, ReadOptions::with_tap))?;
         let check = self
             .clock_hz
             .into_iter()
             .fold(Check::new(self.settings()?), Check::with_pixel_clock_hz);
-        let check = self.word_phase.into_iter().fold(check, Check::with_word_phase);
         let (mut folder, mut frames) =
             (self.out.as_deref().map(FrameFolder::create).transpose()?, Vec::new());
         let mut report = check.run(dump, |frame| match &mut folder {

@@ -151,11 +151,11 @@ impl Simulation {
     }
 
     /// The oldest frame that the panel has shown and that is not yet taken, if the settings keep frames.
-    pub fn take_frame(&mut self) -> Result<Option<Frame>, Error> {
-        let frame = self.link.far.monitor.take_frame()?;
+    pub fn take_frame(&mut self) -> Option<Frame> {
+        let frame = self.link.far.monitor.take_frame();
         // Frames are taken to be encoded, which keeps the other threads busy.
         self.near.may_overlap &= frame.is_none();
-        Ok(frame)
+        frame
     }
 
     /// Ends the stream, and closes any dump. A last frame may still be there to take afterwards.

@@ -3,7 +3,7 @@ use std::io::Read;
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use lvds_serdes::{Capture, ParallelSampler, SerialSampler, Timebase};
+use lvds_serdes::{Capture, ParallelSampler, Sampling, SerialSampler, Timebase};
 
 use crate::bind::{self, Binding};
 use crate::error::refuse;
@@ -41,7 +41,7 @@ pub struct Dump<'a> {
     name: String,
     reader: Box<dyn Reader + 'a>,
     tick_fs: Option<u64>,
-    step_ticks: u64,
+    sampling: Sampling,
     binding: Binding,
     options: ReadOptions,
 }
@@ -84,6 +84,7 @@ impl<'a> Dump<'a> {
         name: &str,
         options: &ReadOptions,
     ) -> Result<Self, Error> {
+        let sampling = options.sampling()?;
         let (header, mut reader) = recognise(input, path, options)?;
         if header.tick_fs.is_none() && (options.from_fs > 0 || options.to_fs.is_some()) {
             refuse!(
@@ -98,7 +99,7 @@ impl<'a> Dump<'a> {
             name: name.to_owned(),
             reader,
             tick_fs: header.tick_fs,
-            step_ticks: header.step_ticks,
+            sampling: sampling.with_step_ticks(header.step_ticks),
             binding,
             options: options.clone(),
         })
@@ -112,6 +113,11 @@ impl<'a> Dump<'a> {
     /// The links and the data lanes on each; `None` for a parallel bus.
     pub fn lanes(&self) -> Option<(usize, usize)> {
         self.binding.lanes
+    }
+
+    /// The word phase that the lanes are sampled at, if [one was chosen](ReadOptions::with_word_phase).
+    pub fn word_phase(&self) -> Option<u8> {
+        self.options.word_phase
     }
 
     /// The bits of red, green and blue on a parallel bus, up to 8.
@@ -139,8 +145,7 @@ impl<'a> Dump<'a> {
         mut self,
         sink: impl FnMut(&Capture<'_>) -> ControlFlow<()>,
     ) -> Result<Ending, Error> {
-        let (binding, sampling) =
-            (&self.binding, self.options.sampling.with_step_ticks(self.step_ticks));
+        let (binding, sampling) = (&self.binding, self.sampling);
         let sampler = match binding.lanes {
             Some((links, lanes)) => {
                 Sampler::Serial(Box::new(SerialSampler::new(links, lanes, sampling)?))

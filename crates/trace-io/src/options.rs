@@ -40,7 +40,8 @@ pub struct ReadOptions {
     pub(crate) signals: BTreeMap<Role, String>,
     pub(crate) tap: Option<Tap>,
     pub(crate) falling_edge: bool,
-    pub(crate) sampling: Sampling,
+    pub(crate) word_phase: Option<u8>,
+    skew_margin_bits: Option<f32>,
     pub(crate) from_fs: u128,
     pub(crate) to_fs: Option<u128>,
     pub(crate) radix: Option<Radix>,
@@ -73,10 +74,16 @@ impl ReadOptions {
         Self { falling_edge, ..self }
     }
 
-    /// Samples lanes in this way. The time step is the dump's own.
+    /// Takes slot 0 to start this many bit times, 0 to 6, after the clock lane's rising edge.
     #[must_use]
-    pub fn with_sampling(self, sampling: Sampling) -> Self {
-        Self { sampling, ..self }
+    pub fn with_word_phase(self, bits: u8) -> Self {
+        Self { word_phase: Some(bits), ..self }
+    }
+
+    /// Lets a data edge lie this far from the grid. The default is a fifth of a bit.
+    #[must_use]
+    pub fn with_skew_margin_bits(self, bits: f32) -> Self {
+        Self { skew_margin_bits: Some(bits), ..self }
     }
 
     /// Reads only this part of the dump's time, in femtoseconds.
@@ -95,5 +102,13 @@ impl ReadOptions {
     #[must_use]
     pub fn with_two_links_expected(self, expects_two_links: bool) -> Self {
         Self { expects_two_links, ..self }
+    }
+
+    pub(crate) fn sampling(&self) -> Result<Sampling, Error> {
+        let sampling = self
+            .skew_margin_bits
+            .into_iter()
+            .fold(Sampling::default(), Sampling::with_skew_margin_bits);
+        Ok(self.word_phase.into_iter().try_fold(sampling, Sampling::with_word_phase)?)
     }
 }

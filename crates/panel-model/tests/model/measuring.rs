@@ -56,7 +56,7 @@ fn measures_every_quantity_and_shows_the_picture() {
     assert_eq!(figures(report.mode.unwrap()), [10_000_000, 32, 4, 3, 5, 12, 2, 2, 3]);
     assert!((report.measured[&Quantity::FrameRate].min - 1e7 / 836.0).abs() < 1e-3);
     assert_eq!((report.frames.len(), rules(&report)), (2, vec![]));
-    assert_eq!(*monitor.take_frame().unwrap().unwrap().picture(), Picture::from_fn(32, 12, colour));
+    assert_eq!(*monitor.take_frame().unwrap().picture(), Picture::from_fn(32, 12, colour));
 }
 
 #[test]
@@ -183,7 +183,7 @@ fn short_lines_are_filled_with_black_and_long_ones_cut() {
     let mut monitor = monitor(on_tiny().with_frames_kept(true), &bus(FRAME / 2..2 * FRAME, levels));
     let shown =
         Picture::from_fn(32, 12, |x, y| if (x, y) == (31, 0) { [0; 3] } else { colour(x, y) });
-    assert_eq!(*monitor.take_frame().unwrap().unwrap().picture(), shown);
+    assert_eq!(*monitor.take_frame().unwrap().picture(), shown);
 }
 
 #[test]
@@ -283,7 +283,8 @@ fn a_mismatch_gives_the_first_pixel_the_count_and_the_box() {
 #[test]
 fn missing_and_extra_frames_are_mismatches() {
     for (expected, passes) in [(1, false), (2, true), (3, false)] {
-        let pictures = vec![Arc::new(Picture::from_fn(32, 12, colour)); expected];
+        let picture = Arc::new(Picture::from_fn(32, 12, colour));
+        let pictures = vec![picture; expected];
         let report = monitor(on_tiny().with_expected(pictures), &bus(0..2 * FRAME, typical))
             .finish()
             .unwrap();

@@ -1,7 +1,6 @@
 use std::path::Path;
 
 use anyhow::{Result, ensure};
-use lvds_serdes::Sampling;
 use panel_model::{Quantity, Verdict};
 use sim_core::Check;
 use trace_io::{Dump, ReadOptions};
@@ -15,11 +14,8 @@ const USUAL_RATE_HZ: f64 = 60.0;
 
 fn read_options(args: &CheckArgs, expects_two_links: bool) -> Result<ReadOptions> {
     ensure!(args.to.is_none_or(|to| to > args.from.unwrap_or(0)), "--to must be after --from");
-    let sampling = Sampling::default()
-        .with_skew_margin_bits(args.skew_margin)
-        .with_word_phase(args.word_phase.unwrap_or(Sampling::STANDARD_WORD_PHASE))?;
     let mut options = ReadOptions::new()
-        .with_sampling(sampling)
+        .with_skew_margin_bits(args.skew_margin)
         .with_falling_edge(args.falling_edge)
         .with_window_fs(args.from.unwrap_or(0), args.to)
         .with_two_links_expected(expects_two_links);
@@ -30,6 +26,7 @@ fn read_options(args: &CheckArgs, expects_two_links: bool) -> Result<ReadOptions
         );
         options = options.with_signal(*role, name);
     }
+    let options = args.word_phase.into_iter().fold(options, ReadOptions::with_word_phase);
     let options = args.tap.into_iter().fold(options, ReadOptions::with_tap);
     Ok(args.radix.into_iter().fold(options, ReadOptions::with_radix))
 }
@@ -47,10 +44,7 @@ pub(crate) fn check(args: &CheckArgs) -> Result<Verdict> {
     }
     let check =
         Check::new(args.frames.into_iter().fold(settings, panel_model::Settings::with_max_frames));
-    let check = args.word_phase.into_iter().fold(
-        args.clock.into_iter().fold(check, Check::with_pixel_clock_hz),
-        Check::with_word_phase,
-    );
+    let check = args.clock.into_iter().fold(check, Check::with_pixel_clock_hz);
 
     let links = panel.as_ref().and_then(|panel| panel.links()).or(args
         .common

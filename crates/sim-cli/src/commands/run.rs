@@ -69,7 +69,7 @@ pub(crate) fn run(args: &RunArgs) -> Result<Verdict> {
         && let Some(pixels) = source.next(frames.is_some())?
     {
         simulation.send(pixels)?;
-        while let Some(frame) = simulation.take_frame()? {
+        while let Some(frame) = simulation.take_frame() {
             outputs.frame(frame)?;
         }
         sent += 1;
@@ -80,7 +80,7 @@ pub(crate) fn run(args: &RunArgs) -> Result<Verdict> {
         "a fault is in frame {last_fault_frame}, but the source has only {sent}"
     );
     let mut report = simulation.finish()?;
-    while let Some(frame) = simulation.take_frame()? {
+    while let Some(frame) = simulation.take_frame() {
         outputs.frame(frame)?;
     }
     drop(bar);

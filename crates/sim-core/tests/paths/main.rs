@@ -60,7 +60,7 @@ fn on(panel: &Panel) -> Settings {
 fn send(mut simulation: Simulation, picture: &Picture, frames: usize) -> (Report, Vec<Frame>) {
     (0..frames).for_each(|_| simulation.send(picture.pixels()).unwrap());
     let report = simulation.finish().unwrap();
-    (report, std::iter::from_fn(|| simulation.take_frame().unwrap()).collect())
+    (report, std::iter::from_fn(|| simulation.take_frame()).collect())
 }
 
 fn rules(report: &Report) -> Vec<&'static str> {

@@ -1,7 +1,7 @@
 //! The Rust example of docs/live.md.
 
-use panel_model::{Control, Panel, Rgb, Rule, Settings, Stream};
 use sim_core::LivePanel;
+use sim_core::panel_model::{Control, Panel, Rgb, Rule, Settings, Stream};
 
 /// One clock of a scaler that doubles a 640x400 picture, and starts HS a clock too soon.
 fn scaler(clock: u64) -> (Rgb, Control) {
