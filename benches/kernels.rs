@@ -12,6 +12,7 @@ use sim_core::{Simulation, Transmitter};
 
 const FRAME_PIXELS: usize = 1280 * 800;
 const RASTER_PIXELS: u64 = 1408 * 816;
+const PIPELINE_FRAMES: usize = 60;
 /// How far the window of noise moves before it starts again.
 const TRAVEL_PIXELS: usize = 65_521;
 
@@ -53,21 +54,18 @@ fn kernels(criterion: &mut Criterion, frame: &[Rgb]) -> Result<()> {
 fn pipeline(criterion: &mut Criterion, noise: &[Rgb]) -> Result<()> {
     let panel = Panel::built_in("lp154w01")?;
     let transmitter = Transmitter::new(panel.typical_mode(), panel.link_format());
-    let settings = |diagnose| Settings::new().with_panel(panel.clone()).with_diagnosis(diagnose);
+    let run = || -> Result<bool> {
+        let settings = Settings::new().with_panel(panel.clone());
+        let mut simulation = Simulation::new(&transmitter, settings)?;
+        for frame in 0..PIPELINE_FRAMES {
+            simulation.send(&noise[frame * 1009 % TRAVEL_PIXELS..][..FRAME_PIXELS])?;
+        }
+        Ok(simulation.finish()?.passed())
+    };
+    anyhow::ensure!(run()?, "the run that is measured must pass");
     let mut group = criterion.benchmark_group("pipeline");
-    for (frames, diagnose) in [(60, true), (60, false), (3, true), (3, false)] {
-        let run = || -> Result<bool> {
-            let mut simulation = Simulation::new(&transmitter, settings(diagnose))?;
-            for frame in 0..frames {
-                simulation.send(&noise[frame * 1009 % TRAVEL_PIXELS..][..FRAME_PIXELS])?;
-            }
-            Ok(simulation.finish()?.passed())
-        };
-        anyhow::ensure!(run()?, "the run that is measured must pass");
-        group.throughput(Throughput::Elements(frames as u64 * RASTER_PIXELS));
-        let name = format!("{frames} frames{}", if diagnose { "" } else { " without diagnosis" });
-        group.bench_function(name, |bench| bench.iter(run));
-    }
+    group.throughput(Throughput::Elements(PIPELINE_FRAMES as u64 * RASTER_PIXELS));
+    group.bench_function("60 frames", |bench| bench.iter(run));
     group.finish();
     Ok(())
 }

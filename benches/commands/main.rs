@@ -1,8 +1,10 @@
 //! Whole commands beside other tools, timed in turns. It prints the tables of docs/performance.md.
 //!
 //! It needs vcd2fst, Verilator, ffmpeg, zstd and GNU time, and 3 GB of temporary space. An argument
-//! chooses one part: `dumps`, `verilator`, `video` or `scaling`. `LVDS_SIM_PHOTO` names the video's photograph.
+//! chooses one part: `dumps`, `verilator`, `video`, `scaling` or `diagnosis`.
+//! `LVDS_SIM_PHOTO` names the video's photograph.
 
+mod diagnosis;
 mod dumps;
 mod scaling;
 mod simulators;
@@ -69,6 +71,7 @@ fn main() -> Result<()> {
         ("verilator", simulators::verilator),
         ("video", scaling::video),
         ("scaling", scaling::lengths),
+        ("diagnosis", diagnosis::cost),
     ];
     let chosen = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
     parts
