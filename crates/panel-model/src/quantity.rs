@@ -146,10 +146,11 @@ impl Quantity {
     pub(crate) fn parse_value(self, text: &str) -> Result<f64, Error> {
         match (self, self.axis()) {
             (Self::PixelClock, _) => match parse_hz(text)?.round() {
-                hz @ ..1000.0 => refuse!(
+                hz @ ..1000.0 if !text.trim_end().ends_with(char::is_alphabetic) => refuse!(
                     "a pixel clock of {hz} Hz is too slow; did you mean {}MHz?",
                     excerpt(text)
                 ),
+                ..1.0 => refuse!("the pixel clock `{}` is less than 1 Hz", excerpt(text)),
                 hz => Ok(hz),
             },
             (_, None) => parse_hz(text),

@@ -163,7 +163,9 @@ fn timing_sheet(tree: &Tree, node: usize, name: &str) -> Result<Sheet, Error> {
             "clock-frequency is zero, so the clock is not judged and 60 Hz is assumed".to_owned(),
         );
     } else if min_hz < max_hz {
-        sheet.timing.insert(Quantity::PixelClock, Limit::range(min_hz, typ_hz, max_hz, SOURCE));
+        let limit = Limit::range(min_hz, typ_hz, max_hz, SOURCE);
+        let min = limit.min.filter(|&hz| hz > 0.0);
+        sheet.timing.insert(Quantity::PixelClock, Limit { min, ..limit });
     }
     if typ_hz > 0.0 && mode.get(Quantity::FrameRate) < 1.0 {
         sheet.warnings.push(format!(

@@ -110,7 +110,16 @@ impl Import {
             refuse!("the file is empty");
         }
         if text::looks_like_panel_file(&lower) {
-            return read_toml(&text, name);
+            let mut sheet = read_toml(&text::without_fences(&text), name)?;
+            if text::is_code_page(bytes)
+                && !(sheet.name.is_ascii()
+                    && sheet.title.iter().chain(&sheet.maker).all(|text| text.is_ascii()))
+            {
+                sheet.warnings.push(
+                    "the file is not UTF-8, so its names are read as Windows-1252".to_owned(),
+                );
+            }
+            return Ok(sheet);
         }
         if dts::has_timing(&lower) {
             return device_tree::read(&dts::parse(&lower)?, name, self);

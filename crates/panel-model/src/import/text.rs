@@ -1,6 +1,9 @@
 //! Text, however it was saved.
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::borrow::Cow;
+use std::str::Utf8Chunk;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::Quantity;
 
@@ -19,8 +22,7 @@ pub(super) fn decode(bytes: &[u8]) -> String {
         Some((marked, _)) => marked.decode(bytes).0,
         None if zeros_at(1) * 2 > pairs => UTF_16LE.decode(bytes).0,
         None if zeros_at(0) * 2 > pairs => UTF_16BE.decode(bytes).0,
-        None if str::from_utf8(bytes).is_ok() => UTF_8.decode(bytes).0,
-        None => WINDOWS_1252.decode(bytes).0,
+        None => bytes.utf8_chunks().flat_map(with_stray_bytes).collect::<String>().into(),
     };
     let plain = |c| match c {
         '\u{feff}' | '\u{200b}' | '\u{1a}' | '\0' => None,
@@ -29,6 +31,22 @@ pub(super) fn decode(bytes: &[u8]) -> String {
         _ => Some(c),
     };
     text.replace("\r\r\n", "\n").replace("\r\n", "\n").chars().filter_map(plain).collect()
+}
+
+/// One stray byte must not spoil the UTF-8 round it.
+fn with_stray_bytes(chunk: Utf8Chunk<'_>) -> [Cow<'_, str>; 2] {
+    [chunk.valid().into(), WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]
+}
+
+/// Whether [`decode`] has to guess at some of the letters.
+pub(super) fn is_code_page(bytes: &[u8]) -> bool {
+    str::from_utf8(bytes).is_err() && !bytes.contains(&0)
+}
+
+/// Empties the lines of Markdown's fences, which come along when a file is copied from a page.
+pub(super) fn without_fences(text: &str) -> String {
+    let lines = text.split('\n').map(|line| if line.starts_with("```") { "" } else { line });
+    lines.collect::<Vec<_>>().join("\n")
 }
 
 /// Whether lower-case text has a panel file's table or keys.

@@ -119,6 +119,15 @@ fn a_node_with_only_a_compatible_comes_from_the_catalogue() {
 }
 
 #[test]
+fn an_absurd_clock_limit_survives_export() {
+    for (cells, min_hz) in [("6 71000000 74700000", Some(6.0)), ("0 71000000 74700000", None)] {
+        let panel = import(TIMING.replace("71000000", cells));
+        let again = import(panel.export(panel_model::ExportFormat::Toml).unwrap());
+        assert_eq!(again.limit(panel_model::Quantity::PixelClock).unwrap().min, min_hz);
+    }
+}
+
+#[test]
 fn says_what_is_wrong() {
     assert!(refusal(panel_with("data-mapping = \"vesa-30\";")).contains("not supported"));
     assert!(refusal(TIMING.replace("<48>", "<HFP>")).to_lowercase().contains("hfp"));

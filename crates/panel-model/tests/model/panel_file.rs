@@ -12,6 +12,19 @@ fn reads_however_it_was_saved() {
 }
 
 #[test]
+fn names_keep_their_letters() {
+    let named = |name: &[u8], comment: &[u8]| {
+        let (before, after) = TINY.split_once("tiny").unwrap();
+        import([before.as_bytes(), name, after.as_bytes(), comment].concat())
+    };
+    assert_eq!(named("Tôbü".as_bytes(), b"# 62 \xb5m\n").name(), "Tôbü");
+    let guessed = named(b"T\xf4b\xfc", b"");
+    assert_eq!(guessed.name(), "Tôbü");
+    assert!(guessed.warnings()[0].contains("Windows-1252"));
+    assert_eq!(import(format!("```toml\n{TINY}\n```\n")), import(TINY));
+}
+
+#[test]
 fn a_slip_gets_its_line_and_a_suggestion() {
     let cases = [
         ("h_front_porch", "h_frnt_porch", 7, "h_front_porch"),
@@ -19,6 +32,7 @@ fn a_slip_gets_its_line_and_a_suggestion() {
         ("[timing]", "[timings]", 4, "timing"),
         ("min = 40", "min = 50", 10, "min <= typ <= max"),
         ("\"10MHz\"", "\"10 apples\"", 5, "apples"),
+        ("\"10MHz\"", "\"10\"", 5, "did you mean 10MHz?"),
         ("name = \"tiny\"", "format = 2", 2, "format 1"),
         ("h_active = 32", "h_active = ", 6, ""),
     ];

@@ -49,11 +49,22 @@ pub(super) fn truth(cell: &[u8]) -> Option<bool> {
     }
 }
 
-/// With a decimal point or a decimal comma.
+/// With a decimal point or a decimal comma, and perhaps a spreadsheet's marks between the thousands.
 pub(super) fn real(cell: &[u8]) -> Option<f64> {
     let text =
         str::from_utf8(cell).ok().filter(|text| text.contains(|c: char| c.is_ascii_digit()))?;
-    text.parse().ok().or_else(|| text.replace(',', ".").replace('\u{2212}', "-").parse().ok())
+    text.parse().ok().or_else(|| {
+        // Of two kinds of mark, the later is the decimal one.
+        let grouping = match (text.rfind(','), text.rfind('.')) {
+            (Some(comma), Some(point)) if comma > point => '.',
+            (Some(_), Some(_)) => ',',
+            _ => ' ',
+        };
+        let groups: Vec<_> = text.split([grouping, '\u{a0}', '\u{202f}']).collect();
+        let is_thousand = |group: &&str| group.bytes().take_while(u8::is_ascii_digit).count() == 3;
+        let digits = groups.iter().skip(1).all(is_thousand).then(|| groups.concat())?;
+        digits.replace(',', ".").replace('\u{2212}', "-").parse().ok()
+    })
 }
 
 /// A cell's value, where its bare digits are in `radix`. An empty cell is unknown.

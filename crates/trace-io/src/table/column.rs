@@ -294,9 +294,11 @@ impl Times {
             .map(|(time, _)| ((time - self.first.unwrap_or(0.0).min(0.0)) * unit_fs).round())
         {
             Some(fs @ 0.0..1.8e19) => Ok(fs as u64),
-            _ => {
-                refuse!("`{}` is not a time within five hours of the start", excerpt(cells[column]))
-            }
+            Some(_) => refuse!(
+                "the time `{}` is not within five hours of the start",
+                excerpt(cells[column])
+            ),
+            None => refuse!("`{}` in the time column is not a number", excerpt(cells[column])),
         }
     }
 

@@ -122,6 +122,16 @@ fn a_time_column_needs_a_unit() {
 }
 
 #[test]
+fn times_may_have_their_thousands_marked() {
+    for (thousands, decimal) in [(",", "."), (".", ","), ("\u{a0}", ","), (" ", ".")] {
+        let read = read(table("time_ns;de;hs;vs;r;g;b", |n, [de, hs, vs], [r, g, b]| {
+            format!("1{thousands}00{n}{decimal}5;{de};{hs};{vs};{r};{g};{b}")
+        }));
+        assert_eq!(read.times_fs[..2], [1_000_500_000, 1_001_500_000], "{thousands}");
+    }
+}
+
+#[test]
 fn a_declared_width_sets_the_depth() {
     assert_eq!(read("de,r[5:0],g[5:0],b[5:0]\n0,0,0,0\n1,63,32,1\n").active(), [[255, 130, 4]]);
 }
