@@ -1,6 +1,6 @@
 //! Says which change would pass.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Criteria, Findings, judge_timing};
 use crate::meter::{Item, Measurements};
@@ -122,19 +122,30 @@ pub(super) fn off_by_one(criteria: &Criteria<'_>, mode: &Mode) -> Option<String>
     ))
 }
 
-/// The fewest changes to the usual timing with which it has no error. Empty if none are known.
-pub(super) fn passing_changes(criteria: &Criteria<'_>, mode: Mode) -> BTreeMap<Quantity, f64> {
-    let passes = |mode: &Mode| {
+fn quantities_in_error(findings: &Findings) -> BTreeSet<Quantity> {
+    let errors = findings.violations().filter(|violation| violation.severity == Severity::Error);
+    errors.filter_map(|violation| violation.rule.quantity()).collect()
+}
+
+/// The fewest changes to the usual timing that mend all the errors `found`. Empty if none are known.
+pub(super) fn passing_changes(
+    criteria: &Criteria<'_>,
+    mode: Mode,
+    found: &Findings,
+) -> BTreeMap<Quantity, f64> {
+    let errors_of = |mode: &Mode| {
         let mut findings = Findings::default();
         judge_timing(&Measurements::of_mode(mode), criteria, &|_| None, &mut findings);
-        !findings.violations().any(|violation| {
-            violation.severity == Severity::Error && violation.rule.quantity().is_some()
-        })
+        quantities_in_error(&findings)
     };
+    // No change of timing mends an error that only some odd lines have.
+    let errors = quantities_in_error(found);
+    if errors.is_empty() || mode.check_size().is_err() || !errors.is_subset(&errors_of(&mode)) {
+        return BTreeMap::new();
+    }
     let nearest =
         criteria.mode.copied().or_else(|| criteria.panel.map(|panel| panel.nearest_legal(mode)));
-    let is_sane = mode.check_size().is_ok() && !passes(&mode);
-    let Some(target) = nearest.filter(|target| is_sane && passes(target)) else {
+    let Some(target) = nearest.filter(|target| errors_of(target).is_empty()) else {
         return BTreeMap::new();
     };
     let settable =

@@ -89,10 +89,10 @@ impl Findings {
         report.h_sync_polarity = measurements.polarity(Axis::Horizontal);
         report.v_sync_polarity = measurements.polarity(Axis::Vertical);
         report.mode = measurements.mode();
-        if self.violations().any(|violation| violation.rule.quantity().is_some()) {
-            report.passing_changes =
-                report.mode.map(|mode| help::passing_changes(&criteria, mode)).unwrap_or_default();
-        }
+        report.passing_changes = report
+            .mode
+            .map(|mode| help::passing_changes(&criteria, mode, &self))
+            .unwrap_or_default();
         self.notes.extend(report.mode.and_then(|mode| help::off_by_one(&criteria, &mode)));
         report.waived = settings.waived.iter().copied().collect();
         report.notes = settings

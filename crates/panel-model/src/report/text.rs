@@ -145,12 +145,22 @@ impl<W: Write> Page<W> {
         }
         let has_limits = !report.limits.is_empty();
         let width = if report.power.is_empty() { 16 } else { 26 };
+        let timings = report
+            .measured
+            .iter()
+            .map(|(quantity, range)| range.format(|value| quantity.format_short(value)));
+        let measured_width = timings
+            .chain(report.power.values().map(|range| range.format(format_seconds)))
+            .map(|text| text.len())
+            .fold(14, usize::max);
         let row = |name: &str, measured: &str, [min, typ, max, margin]: [&str; 4]| match has_limits
         {
             true => {
-                format!("  {name:<width$}{measured:>14} {min:>11} {typ:>11} {max:>11} {margin:>11}")
+                format!(
+                    "  {name:<width$}{measured:>measured_width$} {min:>11} {typ:>11} {max:>11} {margin:>11}"
+                )
             }
-            false => format!("  {name:<width$}{measured:>14}"),
+            false => format!("  {name:<width$}{measured:>measured_width$}"),
         };
         let style = |rule: Rule| match report.violation(rule) {
             Some(violation) if report.is_failure(violation) => RED,
@@ -227,7 +237,7 @@ impl<W: Write> Page<W> {
                 format!("{quantity}={}", quantity.format_short(value).replace(' ', ""))
             };
             let changes: Vec<_> = report.passing_changes.iter().map(change).collect();
-            self.line(CYAN, "passes with", &format!(": {}", changes.join(" ")))?;
+            self.line(CYAN, "the timing passes with", &format!(": {}", changes.join(" ")))?;
         }
         if let Some(mode) = report.mode {
             self.line(Style::new(), "", &mode.to_string())?;

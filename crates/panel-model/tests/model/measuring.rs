@@ -137,6 +137,20 @@ fn a_short_last_line_is_a_warning_that_strict_fails() {
 }
 
 #[test]
+fn a_change_is_offered_only_if_it_mends_every_timing_error() {
+    let changes = |lost_clock: usize| {
+        let levels = |clock: usize| {
+            let [de, _, vs] = typical(clock);
+            [de && clock != lost_clock, !(33..36).contains(&(clock % LINE)), vs]
+        };
+        let report = monitor(on_tiny(), &bus(0..3 * FRAME, levels)).finish().unwrap();
+        report.passing_changes.into_iter().collect::<Vec<_>>()
+    };
+    assert_eq!(changes(usize::MAX), [(Quantity::HFrontPorch, 2.0), (Quantity::HBackPorch, 7.0)]);
+    assert_eq!(changes(FRAME + 31), []);
+}
+
+#[test]
 fn partial_frames_are_noted_and_not_judged() {
     let report =
         monitor(on_tiny(), &bus(3 * LINE + 7..2 * FRAME + 5 * LINE + 9, typical)).finish().unwrap();
