@@ -47,7 +47,13 @@ pub(super) trait Isa: Copy + Debug {
     fn load_words(self, from: &[u8]) -> Self::Vector;
     /// Packs eight words to seven bytes. May write anything after them, up to a vector.
     fn store_words(self, words: Self::Vector, to: &mut [u8]);
-    /// The even bytes of both vectors, and the odd ones.
+    /// The planes of `half` 0 or 1 of two vectors' pixels, shared out in whatever way suits `unzip`.
+    #[inline(always)]
+    fn load_half(self, rgb: &[u8], control: &[u8], half: usize) -> [Self::Vector; PLANES] {
+        let [red, green, blue] = self.load_rgb(&rgb[half * 3 * Self::WIDTH..]);
+        [red, green, blue, self.load(&control[half * Self::WIDTH..])]
+    }
+    /// From both halves, the even pixels' bytes and the odd ones'.
     fn unzip(self, pair: [Self::Vector; 2]) -> [Self::Vector; 2];
     fn zip(self, pair: [Self::Vector; 2]) -> [Self::Vector; 2];
 }
@@ -144,16 +150,16 @@ impl<I: Isa> Coder<I> {
         let inputs = rgb.chunks_exact(3 * pixels).zip(control.chunks_exact(pixels));
         for (step, (rgb, control)) in inputs.enumerate() {
             let at = step * Self::STEP_BYTES;
-            let mut words = [encode::<I, LANES>(isa, &routers, top_last, rgb, control); 2];
-            if LINKS == 2 {
-                words[1] = encode::<I, LANES>(
-                    isa,
-                    &routers,
-                    top_last,
-                    &rgb[3 * I::WIDTH..],
-                    &control[I::WIDTH..],
-                );
-            }
+            let words = if LINKS == 2 {
+                [
+                    encode::<I, LANES>(isa, &routers, top_last, isa.load_half(rgb, control, 0)),
+                    encode::<I, LANES>(isa, &routers, top_last, isa.load_half(rgb, control, 1)),
+                ]
+            } else {
+                let [red, green, blue] = isa.load_rgb(rgb);
+                [encode::<I, LANES>(isa, &routers, top_last, [red, green, blue, isa.load(control)]);
+                    2]
+            };
             for (lane, &first) in words[0][..LANES].iter().enumerate() {
                 let pair = [first, words[1][lane]];
                 let by_link = if LINKS == 2 { isa.unzip(pair) } else { pair };
@@ -218,11 +224,8 @@ fn encode<I: Isa, const LANES: usize>(
     isa: I,
     routers: &[[I::Router; PLANES]; MAX_LANES],
     has_top_bits_last: bool,
-    rgb: &[u8],
-    control: &[u8],
+    planes: [I::Vector; PLANES],
 ) -> [I::Vector; MAX_LANES] {
-    let [red, green, blue] = isa.load_rgb(rgb);
-    let planes = [red, green, blue, isa.load(control)];
     macro_rules! lane {
         ($lane:literal: $first_route:ident $first:ident $(, $route:ident $plane:ident)+) => {{
             let word = isa.$first_route(planes[$first], &routers[$lane][$first]);
@@ -239,7 +242,7 @@ fn encode<I: Isa, const LANES: usize>(
             lane!(2: route_high BLUE, route_low CONTROL),
             lane!(3: route_low RED, route_low GREEN, route_low BLUE),
         ],
-        _ => [lane!(2: route_high BLUE, route_low CONTROL), red],
+        _ => [lane!(2: route_high BLUE, route_low CONTROL), planes[RED]],
     };
     [lane!(0: route RED, route_low GREEN), lane!(1: route GREEN, route_low BLUE), third, fourth]
 }

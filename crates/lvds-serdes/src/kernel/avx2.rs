@@ -51,6 +51,25 @@ impl Avx2 {
         }
     }
 
+    /// The planes of 16 pixels from `low` and 16 from `high`, each put in order by its table.
+    #[inline(always)]
+    fn gather_rgb(self, low: &[u8], high: &[u8], tables: &[[u8; 16]; 3]) -> [__m256i; 3] {
+        let mixed = [
+            self.load_halves(low, high),
+            self.load_halves(&low[16..], &high[16..]),
+            self.load_halves(&low[32..], &high[32..]),
+        ];
+        macro_rules! plane {
+            ($colour:literal) => {
+                self.shuffle(
+                    self.blend(mixed, &const { held(1, $colour) }, &const { held(2, $colour) }),
+                    &tables[$colour],
+                )
+            };
+        }
+        [plane!(0), plane!(1), plane!(2)]
+    }
+
     /// The first vector, but the second and third where their masks say.
     #[inline(always)]
     fn blend(self, [a, b, c]: [__m256i; 3], from_b: &[u8; 16], from_c: &[u8; 16]) -> __m256i {
@@ -58,6 +77,19 @@ impl Avx2 {
         // SAFETY: `self` proves the instructions.
         unsafe { _mm256_blendv_epi8(_mm256_blendv_epi8(a, b, from_b), c, from_c) }
     }
+}
+
+const EVEN_THEN_ODD: [u8; 16] = [0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15];
+
+/// A shuffle that gives what `table` does, with the even bytes first.
+const fn even_first(table: [u8; 16]) -> [u8; 16] {
+    let mut sorted = [0; 16];
+    let mut position = 0;
+    while position < 16 {
+        sorted[position] = table[EVEN_THEN_ODD[position] as usize];
+        position += 1;
+    }
+    sorted
 }
 
 /// [`holds`] as a byte mask.
@@ -126,20 +158,7 @@ impl Isa for Avx2 {
 
     #[inline(always)]
     fn load_rgb(self, from: &[u8]) -> [__m256i; 3] {
-        let mixed = [
-            self.load_halves(from, &from[48..]),
-            self.load_halves(&from[16..], &from[64..]),
-            self.load_halves(&from[32..], &from[80..]),
-        ];
-        macro_rules! plane {
-            ($colour:literal) => {
-                self.shuffle(
-                    self.blend(mixed, &const { held(1, $colour) }, &const { held(2, $colour) }),
-                    &const { gather($colour) },
-                )
-            };
-        }
-        [plane!(0), plane!(1), plane!(2)]
+        self.gather_rgb(from, &from[48..], &const { [gather(0), gather(1), gather(2)] })
     }
 
     #[inline(always)]
@@ -188,16 +207,20 @@ impl Isa for Avx2 {
     }
 
     #[inline(always)]
+    fn load_half(self, rgb: &[u8], control: &[u8], half: usize) -> [__m256i; 4] {
+        // Each 16 pixels come as eight even and eight odd, and the halves take turns by 16.
+        // `unzip` then needs no shuffle of its own.
+        let (rgb, control) = (&rgb[48 * half..], &control[16 * half..]);
+        let tables =
+            const { [even_first(gather(0)), even_first(gather(1)), even_first(gather(2))] };
+        let [red, green, blue] = self.gather_rgb(rgb, &rgb[96..], &tables);
+        [red, green, blue, self.shuffle(self.load_halves(control, &control[32..]), &EVEN_THEN_ODD)]
+    }
+
+    #[inline(always)]
     fn unzip(self, [a, b]: [__m256i; 2]) -> [__m256i; 2] {
-        const EVEN_THEN_ODD: [u8; 16] = [0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15];
-        let (a, b) = (self.shuffle(a, &EVEN_THEN_ODD), self.shuffle(b, &EVEN_THEN_ODD));
         // SAFETY: `self` proves the instructions.
-        unsafe {
-            [
-                _mm256_permute4x64_epi64::<0xd8>(_mm256_unpacklo_epi64(a, b)),
-                _mm256_permute4x64_epi64::<0xd8>(_mm256_unpackhi_epi64(a, b)),
-            ]
-        }
+        unsafe { [_mm256_unpacklo_epi64(a, b), _mm256_unpackhi_epi64(a, b)] }
     }
 
     #[inline(always)]

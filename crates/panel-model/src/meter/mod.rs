@@ -368,8 +368,11 @@ impl Meter {
 
 /// How many bytes at the start of `levels` equal `byte`.
 fn run_length(levels: &[u8], byte: u8) -> usize {
-    let whole =
-        32 * levels.as_chunks::<32>().0.iter().take_while(|&chunk| *chunk == [byte; 32]).count();
+    // Without a branch inside it, a chunk is compared in vectors.
+    let is_run = |chunk: &&[u8; 64]| {
+        chunk.iter().fold(0, |differences, level| differences | (level ^ byte)) == 0
+    };
+    let whole = 64 * levels.as_chunks().0.iter().take_while(is_run).count();
     let splat = u64::from_le_bytes([byte; 8]);
     let (words, rest) = levels[whole..].as_chunks::<8>();
     for (index, &word) in words.iter().enumerate() {
