@@ -120,6 +120,11 @@ impl Settings {
     pub fn panel(&self) -> Option<&Panel> {
         self.panel.as_ref()
     }
+
+    /// The pictures that the frames are held against, if any.
+    pub fn expected(&self) -> Option<&dyn Expected> {
+        self.expected.as_deref()
+    }
 }
 
 impl fmt::Debug for Settings {

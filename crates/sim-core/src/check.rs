@@ -54,6 +54,14 @@ impl Check {
         dump: Dump<'_>,
         mut take_frame: impl FnMut(Frame) -> Result<(), E>,
     ) -> Result<Report, E> {
+        let has_colour = dump.lanes().is_some()
+            || [Role::Rgb, Role::R, Role::G, Role::B]
+                .iter()
+                .any(|role| dump.signals().contains_key(role));
+        if self.settings.expected().is_some() && !has_colour {
+            let cause = "found no colour to compare with the expected picture; name it with --signal rgb=NAME, or r, g and b";
+            return Err(Error::new(format!("{}: {cause}", dump.name())).into());
+        }
         let stream = self.stream(&dump);
         let mut monitor = Monitor::new(self.settings, stream);
         let (signals, legs, notes) =

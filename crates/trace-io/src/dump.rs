@@ -105,6 +105,11 @@ impl<'a> Dump<'a> {
         })
     }
 
+    /// What stands for it in errors.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
     /// The length of the captures' ticks; `None` if the dump has no real times.
     pub fn timebase(&self) -> Option<Timebase> {
         self.tick_fs.map(Timebase::from_tick_fs)

@@ -38,6 +38,13 @@ fn one_command_is_a_whole_regression_test() {
 }
 
 #[test]
+fn a_picture_is_not_compared_with_colour_that_was_not_found() {
+    let sandbox = with_dump("");
+    sandbox.write("a.csv", "de,hs,vs,shade\n0,1,1,0\n1,1,1,9\n0,1,1,0\n");
+    sandbox.run("check a.csv --expect golden").exits(2).says("a.csv: found no colour");
+}
+
+#[test]
 fn reads_standard_input_by_its_content() {
     for name in ["a.vcd", "a.vcd.gz", "a.vcd.zst", "a.fst"] {
         let sandbox = with_dump(&format!("--dump {name} --tap parallel"));

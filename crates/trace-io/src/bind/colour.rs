@@ -8,8 +8,9 @@ use super::words::Words;
 use super::{Choice, Context, top_ranked};
 use crate::Role;
 
-const CHANNELS: [(Role, &[&str]); 3] =
-    [(Role::R, &["red", "r"]), (Role::G, &["green", "grn", "g"]), (Role::B, &["blue", "blu", "b"])];
+const RED: &[&str] = &["red", "rd", "dr", "r"];
+const GREEN: &[&str] = &["green", "grn", "gre", "gr", "gn", "dg", "g"];
+const BLUE: &[&str] = &["blue", "blu", "bl", "db", "b"];
 const PACKED: &[&str] = &["rgb", "bgr"];
 const DATA: &[&str] = &[
     "pixel data",
@@ -23,6 +24,7 @@ const DATA: &[&str] = &[
     "data",
     "tdata",
     "dat",
+    "db",
     "d",
     "q",
     "video",
@@ -32,35 +34,55 @@ const DATA: &[&str] = &[
 const USUAL_WIDTHS: [usize; 7] = [15, 16, 18, 24, 30, 32, 36];
 
 pub(super) fn is_telling(signal: &Signal) -> bool {
-    let is_channel = signal.words.has_any(&["green", "grn", "g"]) && signal.width() > 0;
+    let is_channel = signal.words.has_any(GREEN) && signal.width() > 0;
     is_channel
         || (signal.width() >= 3 && signal.words.has_any(PACKED))
         || (USUAL_WIDTHS.contains(&signal.width()) && signal.words.without(DATA).is_some())
 }
 
-/// The buses of one channel, by scope and the other words of their names. `r0`, `r1`, ... make one bus.
-fn channel_buses(context: &Context<'_>, phrases: &[&str]) -> BTreeMap<(usize, Words), Signal> {
-    let (mut buses, mut loose_bits) =
-        (BTreeMap::new(), BTreeMap::<_, BTreeMap<u32, &Signal>>::new());
-    for signal in context.signals.iter().filter(|signal| (1..=16).contains(&signal.width())) {
-        let Some(mut rest) = signal.words.without(phrases) else { continue };
-        match rest.0.last().and_then(|word| word.parse().ok()).filter(|_| signal.width() == 1) {
-            Some(number) => {
-                rest.0.pop();
-                loose_bits.entry((signal.scope, rest)).or_default().insert(number, signal);
-            }
-            None => drop(buses.entry((signal.scope, rest)).or_insert_with(|| signal.clone())),
+/// The number at the end of a scalar's name, and the words before it.
+fn bit_number(signal: &Signal) -> Option<(u32, Words)> {
+    let (last, before) = signal.words.0.split_last().filter(|_| signal.width() == 1)?;
+    Some((last.parse().ok()?, Words(before.to_vec())))
+}
+
+/// Whether it is named as one bit of a channel, like `r5`.
+pub(super) fn is_one_bit(signal: &Signal) -> bool {
+    bit_number(signal)
+        .is_some_and(|(_, words)| [RED, GREEN, BLUE].iter().any(|phrases| words.has_any(phrases)))
+}
+
+/// The buses that numbered scalars make, such as `r0`, `r1`, ... or `lcd_d0`, `lcd_d1`, ...
+pub(super) fn loose_buses(signals: &[Signal]) -> Vec<Signal> {
+    let mut loose_bits = BTreeMap::<_, BTreeMap<u32, &Signal>>::new();
+    for signal in signals {
+        if let Some((number, words)) = bit_number(signal) {
+            loose_bits.entry((signal.scope, words)).or_default().insert(number, signal);
         }
     }
-    for (key, bits) in loose_bits {
+    let bus = |((_, words), bits): ((usize, Words), BTreeMap<u32, &Signal>)| {
         let bits: Vec<_> = bits.into_values().collect();
         let paths: Vec<_> = bits.iter().rev().map(|bit| bit.path.as_str()).collect();
-        let bus = Signal {
+        Signal {
             path: format!("{{{}}}", paths.join(",")),
             bits: bits.iter().map(|bit| bit.bits[0]).collect(),
+            words,
             ..bits[0].clone()
-        };
-        buses.entry(key).or_insert(bus);
+        }
+    };
+    loose_bits.into_iter().map(bus).collect()
+}
+
+/// The buses of one channel, by scope and the other words of their names.
+fn channel_buses(context: &Context<'_>, phrases: &[&str]) -> BTreeMap<(usize, Words), Signal> {
+    let whole = context.signals.iter().filter(|signal| bit_number(signal).is_none());
+    let mut buses = BTreeMap::new();
+    for signal in
+        whole.chain(&context.index.loose_buses).filter(|signal| (1..=16).contains(&signal.width()))
+    {
+        if let Some(rest) = signal.words.without(phrases) {
+            buses.entry((signal.scope, rest)).or_insert_with(|| signal.clone());
+        }
     }
     buses
 }
@@ -80,7 +102,7 @@ pub(super) fn search(context: &Context<'_>, de: &Anchor) -> Vec<Choice> {
     if context.named.contains_key(&Role::Rgb) || named.len() == 3 {
         return vec![choice(named)];
     }
-    let [reds, greens, blues] = CHANNELS.map(|(_, phrases)| channel_buses(context, phrases));
+    let [reds, greens, blues] = [RED, GREEN, BLUE].map(|phrases| channel_buses(context, phrases));
     let triples = greens.iter().filter_map(|(key, green)| {
         let (nearness, likeness) = kinship(context, de, green, &key.1)?;
         let found = vec![
@@ -90,26 +112,30 @@ pub(super) fn search(context: &Context<'_>, de: &Anchor) -> Vec<Choice> {
         ];
         Some(((nearness, true, likeness, 3), choice([found, named.clone()].concat())))
     });
-    let packed = context.signals.iter().filter(|_| named.is_empty()).filter_map(|signal| {
-        let (strength, mut rest) = match (signal.words.without(PACKED), signal.words.without(DATA))
-        {
-            (Some(rest), _) if signal.width() >= 3 => (2, rest.without(DATA).unwrap_or(rest)),
-            _ if !USUAL_WIDTHS.contains(&signal.width()) => return None,
-            (_, Some(rest)) => (1, rest),
-            // A testbench's integers are 32 bits wide, and its counters often 16.
-            _ if signal.scope == de.signal.scope && matches!(signal.width(), 18 | 24) => {
-                (0, signal.words.clone())
-            }
-            _ => return None,
-        };
-        rest.0.retain(|word| !matches!(word.as_str(), "888" | "666" | "565" | "24" | "18"));
-        let (nearness, likeness) = kinship(context, de, signal, &rest)
-            .filter(|_| !rest.has_any(&["cnt", "count", "addr", "x", "y", "index", "idx"]))?;
-        Some((
-            (nearness, strength > 0, likeness, strength),
-            choice(vec![(Role::Rgb, signal.clone())]),
-        ))
-    });
+    let loose = context.index.loose_buses.iter().filter(|bus| is_telling(bus));
+    let packed =
+        context.signals.iter().chain(loose).filter(|_| named.is_empty()).filter_map(|signal| {
+            let (strength, mut rest) =
+                match (signal.words.without(PACKED), signal.words.without(DATA)) {
+                    (Some(rest), _) if signal.width() >= 3 => {
+                        (2, rest.without(DATA).unwrap_or(rest))
+                    }
+                    _ if !USUAL_WIDTHS.contains(&signal.width()) => return None,
+                    (_, Some(rest)) => (1, rest),
+                    // A testbench's integers are 32 bits wide, and its counters often 16.
+                    _ if signal.scope == de.signal.scope && matches!(signal.width(), 18 | 24) => {
+                        (0, signal.words.clone())
+                    }
+                    _ => return None,
+                };
+            rest.0.retain(|word| !matches!(word.as_str(), "888" | "666" | "565" | "24" | "18"));
+            let (nearness, likeness) = kinship(context, de, signal, &rest)
+                .filter(|_| !rest.has_any(&["cnt", "count", "addr", "x", "y", "index", "idx"]))?;
+            Some((
+                (nearness, strength > 0, likeness, strength),
+                choice(vec![(Role::Rgb, signal.clone())]),
+            ))
+        });
     let found = top_ranked(triples.chain(packed));
     if found.is_empty() { vec![choice(named)] } else { found }
 }

@@ -3,8 +3,9 @@
 use std::collections::{HashMap, HashSet};
 
 use super::colour;
+use super::legs::NEGATIVE;
 use super::parallel::{self, HS, VS};
-use super::serial::{self, Family, NEGATIVE};
+use super::serial::{self, Family};
 use super::signal::Signal;
 use super::words::Words;
 
@@ -15,6 +16,7 @@ pub(super) struct Index<'a> {
     /// The signals named as HS and as VS, each with the other words of its name.
     pub(super) syncs: [Vec<(&'a Signal, Words)>; 2],
     pub(super) families: Vec<Family>,
+    pub(super) loose_buses: Vec<Signal>,
 }
 
 impl<'a> Index<'a> {
@@ -34,6 +36,7 @@ impl<'a> Index<'a> {
                 named(phrases).filter(|(signal, _)| parallel::is_scalar(signal)).collect()
             }),
             families: serial::families(signals),
+            loose_buses: colour::loose_buses(signals),
         }
     }
 }

@@ -5,6 +5,7 @@
 
 mod colour;
 mod index;
+mod legs;
 mod parallel;
 mod serial;
 mod signal;
@@ -218,14 +219,19 @@ pub(crate) fn bind(
     options: &ReadOptions,
     reader: &mut dyn Reader,
 ) -> Result<Binding, Error> {
-    let named = named_signals(header, options)?;
+    let mut named = named_signals(header, options)?;
     let mut variables: Vec<_> = header.variables.iter().collect();
     variables.sort_by_key(|variable| header.scopes[variable.scope].depth);
-    let signals: Vec<_> = variables
+    let mut signals: Vec<_> = variables
         .into_iter()
         .take(MAX_CANDIDATES)
         .filter_map(|variable| Signal::whole(header, variable))
         .collect();
+    legs::spell_out(&mut signals);
+    for named in named.values_mut() {
+        let whole = signals.iter().find(|signal| signal.path == named.path);
+        whole.inspect(|whole| named.words.clone_from(&whole.words));
+    }
     let index = &index::Index::of(&signals);
     let by_name =
         Context { header, options, signals: &signals, index, named: &named, survey: None };

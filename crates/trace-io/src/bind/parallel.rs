@@ -34,10 +34,11 @@ const DE_ALIASES: &[&str] = &[
     "href",
 ];
 pub(super) const HS: &[&str] =
-    &["hs", "hsync", "h sync", "horiz sync", "hor sync", "horizontal sync", "hsyncn", "hd"];
+    &["hs", "hsync", "h sync", "horiz sync", "hor sync", "horizontal sync", "hsyncn", "hd", "hsd"];
 pub(super) const VS: &[&str] =
-    &["vs", "vsync", "v sync", "vert sync", "ver sync", "vertical sync", "vsyncn", "vd"];
-pub(super) const CLOCK: &[&str] = &["clk", "clock", "pclk", "dclk", "ck", "aclk", "vclk"];
+    &["vs", "vsync", "v sync", "vert sync", "ver sync", "vertical sync", "vsyncn", "vd", "vsd"];
+pub(super) const CLOCK: &[&str] =
+    &["clk", "clock", "pclk", "dclk", "ck", "aclk", "vclk", "tclk", "rclk"];
 const PIXEL_CLOCK: &[&str] =
     &["pclk", "dclk", "vclk", "pix", "pixel", "px", "dot", "vid", "video", "vga", "lcd", "disp"];
 /// Words that make a name about a signal, and not the signal.
@@ -108,7 +109,9 @@ fn anchors(context: &Context<'_>) -> Vec<Anchor> {
     if candidates.iter().all(|(strength, _)| *strength < 3) {
         // A vague name must be borne out.
         let unnamed = scalars(context)
-            .filter(|signal| context.changes(signal) > 0 && !is_telling(signal))
+            .filter(|signal| {
+                context.changes(signal) > 0 && !is_telling(signal) && !colour::is_one_bit(signal)
+            })
             .map(|signal| (0, anchor(context, signal, Words::default())));
         let all: Vec<_> = candidates.iter().cloned().chain(unnamed).collect();
         let proven: Vec<_> = all

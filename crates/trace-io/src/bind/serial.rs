@@ -2,10 +2,11 @@
 //! Lanes are taken in the order of their numbers, and never in any other.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use lvds_serdes::Wire;
 
+use super::legs::{NEGATIVE, POSITIVE, negative_leg};
 use super::parallel::CLOCK;
 use super::signal::Signal;
 use super::words::Words;
@@ -24,8 +25,6 @@ const NEVER_LANES: &[&str] = &[
     "mode", "addr", "en", "mask", "r", "g", "red", "green", "blue", "rgb", "num", "err", "swap",
     "invert", "inv",
 ];
-const POSITIVE: &[&str] = &["p", "pos", "dp"];
-pub(super) const NEGATIVE: &[&str] = &["n", "m", "neg", "dn"];
 /// Changes after which a clock has shown what it is.
 const ENOUGH_CHANGES: u64 = 64;
 
@@ -51,19 +50,27 @@ pub(super) fn is_telling(signal: &Signal) -> bool {
     (1..=10).contains(&signal.width()) && signal.words.without(LANES).is_some()
 }
 
-/// The negative leg of a signal that is named as a positive one.
-fn negative_leg(context: &Context<'_>, signal: &Signal) -> Option<Signal> {
-    let rest = signal
-        .words
-        .without(POSITIVE)
-        .or_else(|| Some(signal.words.clone()).filter(|words| words.without(NEGATIVE).is_none()))?;
-    let other = *context.index.negative_legs.get(&(signal.scope, rest))?;
-    let leg = if other.width() == 1 {
-        other.clone()
-    } else {
-        other.split().into_iter().find(|bit| bit.indices == signal.indices)?
-    };
-    Some(Signal { inverted: signal.inverted, ..leg })
+/// A lane's other words and its number, which is the last one in its name: `lvds1_d0` is lane 0.
+fn by_number(words: &Words) -> Option<(Words, u32)> {
+    let at = words.0.iter().rposition(|word| word.parse::<u32>().is_ok())?;
+    let mut rest = words.clone();
+    let number = rest.0.remove(at).parse().ok()?;
+    Some((rest, number))
+}
+
+/// The same where lanes go by the letters A to D, as in `lvds_a` and THine's `TA` and `RA`.
+fn by_letter(words: &Words) -> Option<(Words, u32)> {
+    words.0.iter().enumerate().rev().find_map(|(at, word)| {
+        let (stem, letter) = match *word.as_bytes() {
+            [letter @ b'a'..=b'd'] => ("ch", letter),
+            [b't', letter @ b'a'..=b'd'] => ("tx", letter),
+            [b'r', letter @ b'a'..=b'd'] => ("rx", letter),
+            _ => return None,
+        };
+        let mut rest = words.clone();
+        rest.0[at] = stem.to_owned();
+        Some((rest, u32::from(letter - b'a')))
+    })
 }
 
 pub(super) fn families(signals: &[Signal]) -> Vec<Family> {
@@ -71,25 +78,24 @@ pub(super) fn families(signals: &[Signal]) -> Vec<Family> {
         let words = words.without(POSITIVE).unwrap_or(words);
         Family { members, is_named: words.without(LANES).is_some(), words }
     };
+    // A `b` marks a second link, unless a `g` stands beside it.
+    let beside = |signal: &Signal, letter| Some((signal.scope, signal.words.without(&[letter])?));
+    let greens: HashSet<_> = signals.iter().filter_map(|signal| beside(signal, "g")).collect();
     let usable = signals.iter().filter(|signal| {
-        !signal.words.has_any(NEVER_LANES) && signal.words.without(NEGATIVE).is_none()
+        !signal.words.has_any(NEVER_LANES)
+            && signal.words.without(NEGATIVE).is_none()
+            && !beside(signal, "b").is_some_and(|blue| greens.contains(&blue))
     });
     let (mut families, mut numbered) = (Vec::new(), BTreeMap::<_, BTreeMap<u32, Signal>>::new());
     for signal in usable {
         match signal.width() {
             1 => {
-                // A lane's number is the last one in its name: `lvds1_d0` is lane 0.
-                let Some(at) = signal.words.0.iter().rposition(|word| word.parse::<u32>().is_ok())
-                else {
-                    continue;
-                };
-                let mut words = signal.words.clone();
-                let number = words.0.remove(at).parse().unwrap_or_default();
-                numbered
-                    .entry((signal.scope, words))
-                    .or_default()
-                    .entry(number)
-                    .or_insert_with(|| signal.clone());
+                for (words, number) in
+                    by_number(&signal.words).into_iter().chain(by_letter(&signal.words))
+                {
+                    let members = numbered.entry((signal.scope, words)).or_default();
+                    members.entry(number).or_insert_with(|| signal.clone());
+                }
             }
             3..=5 => families.push(family(signal.split(), signal.words.clone())),
             6 | 8 if is_telling(signal) => {
@@ -235,6 +241,7 @@ fn links(context: &Context<'_>, family: &Family, beside: &[Clock<'_>]) -> Vec<Li
             is_kin,
             is_top,
             context.nearness(clock.signal, &members[0]),
+            clock.signal.words.has_any(CLOCK),
             clock.rest.likeness(&family.words),
         );
         let has_shown_itself = context.changes(clock.signal) >= ENOUGH_CHANGES
@@ -359,6 +366,11 @@ pub(super) fn search(context: &Context<'_>) -> Found {
     let dual = |first: &Link, second: &Link| {
         choice(context, &[(&first.clock, &first.lanes), (&second.clock, &second.lanes)])
     };
+    let in_order = |first: &Link, second: &Link| {
+        let alone = is_complement(context, first, second)
+            .then(|| choice(context, &[(&first.clock, &first.lanes)]));
+        alone.into_iter().chain([dual(first, second)]).collect()
+    };
     let halves = |link: &Link| {
         let (first, second) = link.lanes.split_at(link.lanes.len() / 2);
         let both = choice(context, &[(&link.clock, first), (&link.clock, second)]);
@@ -384,16 +396,27 @@ pub(super) fn search(context: &Context<'_>) -> Found {
             singles.collect()
         }
         [a, b] if is_second_link(&a.family, &b.family, context.options.expects_two_links) => {
-            vec![dual(a, b)]
+            in_order(a, b)
         }
         [a, b] if is_second_link(&b.family, &a.family, context.options.expects_two_links) => {
-            vec![dual(b, a)]
+            in_order(b, a)
         }
         // Makers disagree on whether odd or even is the first link.
         [a, b] if !is_copy(context, a, b) => singles.chain([dual(a, b), dual(b, a)]).collect(),
         _ => singles.collect(),
     };
     Found::Choices { choices, settled }
+}
+
+/// Whether a second link could be the first one's negative legs, since `_b` also stands for a bar.
+fn is_complement(context: &Context<'_>, a: &Link, b: &Link) -> bool {
+    let duty = |link: &Link| Some(context.activity(&link.clock)?.as_clock()?.duty);
+    !context.options.expects_two_links
+        && duty(a).zip(duty(b)).is_some_and(|(a, b)| (a + b - 1.0).abs() < 0.05)
+        && a.lanes
+            .iter()
+            .zip(&b.lanes)
+            .all(|(x, y)| context.changes(x).abs_diff(context.changes(y)) <= 2)
 }
 
 /// Whether one link is another under a second name. Two links of a dual link can look alike too.

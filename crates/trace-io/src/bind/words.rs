@@ -58,6 +58,7 @@ const VOCABULARY: &[&str] = &[
     "power",
     "pwr",
     "px",
+    "rclk",
     "red",
     "rgb",
     "rx",
@@ -65,6 +66,7 @@ const VOCABULARY: &[&str] = &[
     "serial",
     "src",
     "sync",
+    "tclk",
     "tft",
     "tx",
     "valid",
@@ -80,17 +82,19 @@ const VOCABULARY: &[&str] = &[
     "vsync",
 ];
 const FIRST_LETTERS: &[&str] = &["i", "o", "e", "d", "n", "h", "v"];
-const LAST_LETTERS: &[&str] = &["i", "o", "p", "n", "r", "g", "b"];
+const LAST_LETTERS: &[&str] = &["i", "o", "p", "n", "m", "r", "g", "b"];
+/// What may follow a colour's letter. With any word, `gen` and `rvalid` would be taken apart too.
+const AFTER_COLOUR: &[&str] = &["data", "dat", "out", "pix"];
 /// Longer runs are not worth taking apart.
 const MAX_GLUED_BYTES: usize = 24;
 
 const INPUT_WORDS: &[&str] = &[
     "i", "in", "input", "src", "source", "s", "cam", "camera", "sensor", "wr", "rx", "exp",
-    "expected", "ref",
+    "expected", "ref", "vi", "pre", "per",
 ];
 const OUTPUT_WORDS: &[&str] = &[
     "o", "out", "output", "dst", "m", "lcd", "panel", "tft", "disp", "display", "dpi", "lvds",
-    "tx", "scaled",
+    "tx", "scaled", "vo", "post",
 ];
 
 /// Which end of a design a name speaks of.
@@ -110,7 +114,8 @@ fn unglue(run: &str, is_start: bool) -> Option<Vec<&str>> {
     }
     (1..run.len()).rev().filter_map(|len| run.split_at_checked(len)).find_map(|(head, tail)| {
         let is_word = VOCABULARY.contains(&head)
-            || (is_start && FIRST_LETTERS.contains(&head) && tail.len() > 1);
+            || (is_start && FIRST_LETTERS.contains(&head) && tail.len() > 1)
+            || (matches!(head, "r" | "g" | "b") && AFTER_COLOUR.contains(&tail));
         Some([vec![head], is_word.then(|| unglue(tail, false))??].concat())
     })
 }

@@ -58,6 +58,10 @@ fn parallel_buses_in_any_style() {
         &[("clk", PixelClock), ("blank", Not(&De)), ("bgr", Joined(&[B, G, R]))],
         "clk=clk de=!blank rgb=bgr",
     );
+    binds(
+        &[("clk", PixelClock), ("de", De), ("rdata", R), ("gdata", G), ("bdata", B)],
+        "clk=clk de=de r=rdata g=gdata b=bdata",
+    );
 }
 
 #[test]
@@ -114,7 +118,30 @@ fn a_bus_split_into_bits_is_one_bus() {
 
 #[test]
 fn lanes_in_any_style_beside_decoys() {
-    let cases: [(&[(&str, Source)], &str); 5] = [
+    let cases: [(&[(&str, Source)], &str); 8] = [
+        (
+            &[
+                ("lvds_a", Lane(0)),
+                ("lvds_b", Lane(1)),
+                ("lvds_c", Lane(2)),
+                ("lvds_clk", ClockLane),
+            ],
+            "lane0=lvds_a lane1=lvds_b lane2=lvds_c link_clk=lvds_clk",
+        ),
+        (
+            &[
+                ("Y0P", Lane(0)),
+                ("Y1P", Lane(1)),
+                ("Y2P", Lane(2)),
+                ("CLKOUTM", Not(&ClockLane)),
+                ("CLKOUTP", ClockLane),
+            ],
+            "lane0=Y0P lane1=Y1P lane2=Y2P link_clk=CLKOUTP",
+        ),
+        (
+            &[("TA", Lane(0)), ("TB", Lane(1)), ("TC", Lane(2)), ("TCLK", ClockLane)],
+            "lane0=TA lane1=TB lane2=TC link_clk=TCLK",
+        ),
         (
             &[("rxin0", Lane(0)), ("rxin1", Lane(1)), ("rxin2", Lane(2)), ("ck1in", ClockLane)],
             "lane0=rxin0 lane1=rxin1 lane2=rxin2 link_clk=ck1in",
@@ -149,6 +176,57 @@ fn lanes_in_any_style_beside_decoys() {
     for (signals, expected) in cases {
         binds(&[&DECOYS, signals].concat(), expected);
     }
+}
+
+#[test]
+fn the_bits_of_blue_are_not_taken_for_lanes() {
+    let lookalikes = [("b0", Lane(0)), ("b1", Lane(1)), ("b2", Lane(2)), ("r2", ClockLane)];
+    let bus = [("clk", PixelClock), ("de", De), ("g0", Hs), ("g1", Hs), ("g2", Hs)];
+    let signals = read(vcd(&[&lookalikes[..], &bus].concat())).signals;
+    assert_eq!(signals, "clk=clk de=de r={r2} g={g2,g1,g0} b={b2,b1,b0}");
+}
+
+#[test]
+fn legs_are_told_by_their_twins() {
+    for (lane, clock, [p, n]) in
+        [("TX#", "TXC", ["P", "N"]), ("ld#", "lvck", ["p", "m"]), ("d#_", "clk_", ["t", "c"])]
+    {
+        let name = |stem: &str, number: &str, leg| stem.replace('#', number) + leg;
+        let wires = [
+            (lane, "0", [Lane(0), Not(&Lane(0))]),
+            (lane, "1", [Lane(1), Not(&Lane(1))]),
+            (lane, "2", [Lane(2), Not(&Lane(2))]),
+            (clock, "", [ClockLane, Not(&ClockLane)]),
+        ];
+        let legs = wires.map(|(stem, number, [high, low])| {
+            [(name(stem, number, n), low), (name(stem, number, p), high)]
+        });
+        let signals: Vec<_> =
+            legs.as_flattened().iter().map(|(name, source)| (name.as_str(), *source)).collect();
+        let [a, b, c, clock] = legs.each_ref().map(|legs| &legs[1].0);
+        binds(&signals, &format!("lane0={a} lane1={b} lane2={c} link_clk={clock}"));
+    }
+}
+
+#[test]
+fn barred_legs_are_not_taken_for_a_second_link() {
+    let error = refusal(vcd(&[
+        ("lvds_clk", ClockLane),
+        ("lvds_d [2:0]", Joined(&[Lane(2), Lane(1), Lane(0)])),
+        ("lvds_clk_b", Not(&ClockLane)),
+        ("lvds_d_b [2:0]", Not(&Joined(&[Lane(2), Lane(1), Lane(0)]))),
+    ]));
+    assert!(error.contains("ambiguous") && error.contains("link_clk=lvds_clk\n"), "{error}");
+}
+
+#[test]
+fn numbered_scalars_make_a_packed_bus() {
+    let names: Vec<_> = (0..18).map(|bit| format!("lcd_d{bit}")).collect();
+    let bits = names.iter().zip(0..).map(|(name, bit)| {
+        (name.as_str(), Constant(if [0, 17].contains(&bit) { "1" } else { "0" }))
+    });
+    let signals: Vec<_> = [("clk", PixelClock), ("lcd_de", De)].into_iter().chain(bits).collect();
+    assert_eq!(read(vcd(&signals)).active()[0], [130, 0, 4]);
 }
 
 #[test]
