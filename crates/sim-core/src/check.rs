@@ -91,6 +91,7 @@ impl Check {
 
         report.note_truncation(ending.cut.as_deref());
         report.notes.splice(0..0, notes);
+        report.notes.extend(start_up_hint(&report));
         if legs.is_empty() {
             report = crate::live::single_ended(report);
         }
@@ -108,6 +109,14 @@ impl Check {
         report.signals.extend(legs.into_iter().map(|(role, name)| (format!("{role}_n"), name)));
         Ok(report)
     }
+}
+
+/// A design that switches its output on in mid-frame makes one short frame, and then whole ones.
+fn start_up_hint(report: &Report) -> Option<String> {
+    let short = report.violation(Rule::VActive)?;
+    let is_first_only =
+        short.count == 1 && short.first?.frame == Some(0) && report.frames.len() > 1;
+    is_first_only.then(|| "only frame 0 has the wrong height; if it is the design's start-up, --skip-frames leaves it out".to_owned())
 }
 
 fn dead_signals(ending: &Ending) -> String {

@@ -97,6 +97,20 @@ fn an_untimed_dump_gets_its_clock_from_a_flag() {
 }
 
 #[test]
+fn a_short_first_frame_is_named_as_a_likely_start_up() {
+    for (frame, is_hinted) in [(0, true), (1, false)] {
+        let sandbox = Sandbox::new();
+        sandbox
+            .run(&format!(
+                "run --panel small.toml --frames 3 --fault dropped_line@{frame} --dump a.vcd"
+            ))
+            .exits(1);
+        let notes = sandbox.json(1, "check a.vcd --panel small.toml")["notes"].to_string();
+        assert_eq!(notes.contains("--skip-frames"), is_hinted, "{notes}");
+    }
+}
+
+#[test]
 fn start_up_can_be_left_out() {
     let sandbox = Sandbox::new();
     sandbox.run("run --panel small.toml --frames 3 --fault short_line@0 --dump a.vcd").exits(1);

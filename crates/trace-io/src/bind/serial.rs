@@ -22,7 +22,7 @@ const MAYBE_LANES: &[&str] = &[
 ];
 const NEVER_LANES: &[&str] = &[
     "cnt", "count", "counter", "slot", "phase", "state", "idx", "index", "sel", "shift", "bit",
-    "mode", "addr", "en", "mask", "r", "g", "red", "green", "blue", "rgb", "num", "err", "swap",
+    "mode", "addr", "en", "mask", "g", "red", "green", "blue", "rgb", "num", "err", "swap",
     "invert", "inv",
 ];
 /// Changes after which a clock has shown what it is.
@@ -78,13 +78,16 @@ pub(super) fn families(signals: &[Signal]) -> Vec<Family> {
         let words = words.without(POSITIVE).unwrap_or(words);
         Family { members, is_named: words.without(LANES).is_some(), words }
     };
-    // A `b` marks a second link, unless a `g` stands beside it.
+    // An `r` marks a register and a `b` a second link, unless a `g` stands beside them.
     let beside = |signal: &Signal, letter| Some((signal.scope, signal.words.without(&[letter])?));
     let greens: HashSet<_> = signals.iter().filter_map(|signal| beside(signal, "g")).collect();
     let usable = signals.iter().filter(|signal| {
         !signal.words.has_any(NEVER_LANES)
             && signal.words.without(NEGATIVE).is_none()
-            && !beside(signal, "b").is_some_and(|blue| greens.contains(&blue))
+            && !["r", "b"]
+                .into_iter()
+                .filter_map(|letter| beside(signal, letter))
+                .any(|colour| greens.contains(&colour))
     });
     let (mut families, mut numbered) = (Vec::new(), BTreeMap::<_, BTreeMap<u32, Signal>>::new());
     for signal in usable {

@@ -93,8 +93,8 @@ const INPUT_WORDS: &[&str] = &[
     "expected", "ref", "vi", "pre", "per",
 ];
 const OUTPUT_WORDS: &[&str] = &[
-    "o", "out", "output", "dst", "m", "lcd", "panel", "tft", "disp", "display", "dpi", "lvds",
-    "tx", "scaled", "vo", "post",
+    "o", "out", "output", "dst", "lcd", "panel", "tft", "disp", "display", "dpi", "lvds", "tx",
+    "scaled", "vo", "post",
 ];
 
 /// Which end of a design a name speaks of.
@@ -152,7 +152,12 @@ impl Words {
                 .and_then(|run| unglue(run, true))
                 .unwrap_or_else(|| vec![run])
         };
-        Self(spaced.split_whitespace().flat_map(pieces).map(str::to_owned).collect())
+        let mut words: Vec<_> = spaced.split_whitespace().flat_map(pieces).collect();
+        // In front, an `m` is a bus master, and not a minus.
+        if let [first @ "m", _, ..] = &mut words[..] {
+            *first = "out";
+        }
+        Self(words.into_iter().map(str::to_owned).collect())
     }
 
     pub(super) fn has_any(&self, words: &[&str]) -> bool {

@@ -149,12 +149,14 @@ pub(super) fn readings(layout: &Layout, columns: &[Column], chosen: Option<Radix
         .filter(|&index| is_channel(index) && readings[index].0.width == Some(0))
         .collect();
     let brightest = open_channels.iter().map(|&index| readings[index].1).max().unwrap_or(0);
-    let all_reach_63 = open_channels.iter().all(|&index| readings[index].1 == 63);
+    // A dark 8-bit picture seldom ends at just 63, with every channel close to that.
+    let fills_6_bits =
+        brightest == 63 && open_channels.iter().all(|&index| readings[index].1 >= 48);
     for (index, (reading, greatest)) in
         readings.iter_mut().enumerate().filter(|(_, (reading, _))| reading.width == Some(0))
     {
         let (bits, usual, example) = match is_channel(index) {
-            true if all_reach_63 => (6, 8, "r[7:0]"),
+            true if fills_6_bits => (6, 8, "r[7:0]"),
             true => (bits_for(brightest).next_multiple_of(2).max(8), 8, "r[5:0]"),
             false if *greatest == (1 << 18) - 1 => (18, 24, "rgb[23:0]"),
             false if *greatest >> 30 != 0 => (32, 24, "rgb[23:0]"),

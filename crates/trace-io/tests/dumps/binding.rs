@@ -118,7 +118,11 @@ fn a_bus_split_into_bits_is_one_bus() {
 
 #[test]
 fn lanes_in_any_style_beside_decoys() {
-    let cases: [(&[(&str, Source)], &str); 8] = [
+    let cases: [(&[(&str, Source)], &str); 9] = [
+        (
+            &[("m_tx_r [2:0]", Joined(&[Lane(2), Lane(1), Lane(0)])), ("m_tx_clk_r", ClockLane)],
+            "lane0=m_tx_r[0] lane1=m_tx_r[1] lane2=m_tx_r[2] link_clk=m_tx_clk_r",
+        ),
         (
             &[
                 ("lvds_a", Lane(0)),

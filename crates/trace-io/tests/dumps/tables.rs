@@ -132,6 +132,12 @@ fn times_may_have_their_thousands_marked() {
 }
 
 #[test]
+fn colour_that_fills_six_bits_has_six() {
+    assert_eq!(read("de,r,g,b\n0,0,0,0\n1,63,60,48\n").active(), [[255, 243, 195]]);
+    assert_eq!(read("de,r,g,b\n0,0,0,0\n1,63,20,48\n").active(), [[63, 20, 48]]);
+}
+
+#[test]
 fn a_declared_width_sets_the_depth() {
     assert_eq!(read("de,r[5:0],g[5:0],b[5:0]\n0,0,0,0\n1,63,32,1\n").active(), [[255, 130, 4]]);
 }
