@@ -73,7 +73,8 @@ fn payload(line: &str) -> &str {
         let label = label.trim().trim_start_matches("0x");
         !label.starts_with(|c: char| c.is_ascii_digit()) && !is_hex(label)
     });
-    labelled.map_or(line, |split| split.1).trim()
+    // The Windows registry's export has a second label.
+    labelled.map_or(line, |split| split.1).trim().trim_start_matches("hex:")
 }
 
 impl<'a> Listing<'a> {

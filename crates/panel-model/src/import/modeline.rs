@@ -1,4 +1,4 @@
-//! X11 modelines, as cvt, gtf, xrandr and Xorg's log print them.
+//! X11 modelines, as cvt, gtf, xrandr and the logs of Xorg and Linux print them.
 
 use std::str::FromStr;
 
@@ -43,8 +43,25 @@ fn fields(line: &str) -> Option<Vec<&str>> {
     plausible.then_some(words)
 }
 
+/// The words of a mode as Linux's DRM logs it: the rate, the clock in kHz, both axes, a type and flags.
+fn kernel_fields(line: &str) -> Option<Vec<String>> {
+    const FLAGS: [&str; 6] = ["+hsync", "-hsync", "+vsync", "-vsync", "interlace", "doublescan"];
+    let words: Vec<_> = line.split_whitespace().collect();
+    let [_, clock_khz, axes @ .., kind, flags] = words.last_chunk::<{ NUMBERS + 3 }>()?;
+    let clock_mhz = f64::from(clock_khz.parse::<u32>().ok()?) / 1e3;
+    let flags =
+        u32::from_str_radix(kind.strip_prefix("0x").and(flags.strip_prefix("0x"))?, 16).ok()?;
+    let named =
+        FLAGS.iter().enumerate().filter(|(bit, _)| flags >> bit & 1 == 1).map(|flag| flag.1);
+    let rest = axes.iter().chain(named).map(|&word| word.to_owned());
+    axes.iter()
+        .all(|word| word.parse::<u32>().is_ok())
+        .then(|| [clock_mhz.to_string()].into_iter().chain(rest).collect())
+}
+
 /// Each modeline's line number and words. `xrandr --verbose` spreads one over three lines.
-fn modelines(text: &str) -> Vec<(usize, Vec<&str>)> {
+fn modelines(text: &str) -> Vec<(usize, Vec<String>)> {
+    let owned = |words: Vec<&str>| words.into_iter().map(str::to_owned).collect();
     let lines: Vec<_> = text.lines().filter(|line| !line.trim().is_empty()).collect();
     let numbered = text.lines().zip(1..).filter(|(line, _)| !line.trim().is_empty());
     let mut found = Vec::new();
@@ -57,9 +74,16 @@ fn modelines(text: &str) -> Vec<(usize, Vec<&str>)> {
         let clock = line.split_whitespace().find_map(|word| word.strip_suffix("mhz"));
         if let (Some(clock), Some(h), Some(v)) = (clock, axis(1, "h:"), axis(2, "v:")) {
             let words = [vec![clock], h, v, line.split_whitespace().collect()].concat();
-            found.insert(if line.contains("*current") { 0 } else { found.len() }, (number, words));
+            found.insert(
+                if line.contains("*current") { 0 } else { found.len() },
+                (number, owned(words)),
+            );
         } else {
-            found.extend(fields(line).map(|words| (number, words)));
+            found.extend(
+                kernel_fields(line)
+                    .or_else(|| fields(line).map(owned))
+                    .map(|words| (number, words)),
+            );
         }
     }
     found
@@ -69,7 +93,7 @@ pub(super) fn is_present(text: &str) -> bool {
     !modelines(&text.to_lowercase()).is_empty()
 }
 
-fn mode(words: &[&str]) -> Result<Mode, Error> {
+fn mode(words: &[String]) -> Result<Mode, Error> {
     let counts: Vec<i32> =
         words.iter().skip(1).take(NUMBERS - 1).map_while(|word| word.parse().ok()).collect();
     let clock_mhz = words.first().and_then(|clock| clock.replace(',', ".").parse::<f64>().ok());
@@ -79,7 +103,9 @@ fn mode(words: &[&str]) -> Result<Mode, Error> {
             counts.len()
         );
     };
-    if let Some(flag) = words.iter().find(|word| matches!(**word, "interlace" | "doublescan")) {
+    if let Some(flag) =
+        words.iter().find(|word| matches!(word.as_str(), "interlace" | "doublescan"))
+    {
         refuse!("`{flag}` modes are not supported: an LVDS panel takes each line once, in order");
     }
     let span = |axis: Axis, &[active, start, end, total]: &[i32; 4]| {

@@ -237,7 +237,7 @@ impl<W: Write> Page<W> {
                 format!("{quantity}={}", quantity.format_short(value).replace(' ', ""))
             };
             let changes: Vec<_> = report.passing_changes.iter().map(change).collect();
-            self.line(CYAN, "the timing passes with", &format!(": {}", changes.join(" ")))?;
+            self.line(CYAN, "the timing limits are met with", &format!(": {}", changes.join(" ")))?;
         }
         if let Some(mode) = report.mode {
             self.line(Style::new(), "", &mode.to_string())?;

@@ -60,6 +60,7 @@ fn reads_binary_and_every_spelling_of_hex() {
     });
     let spellings = [
         hex(&bytes, ""),
+        "\"EDID\"=hex:".to_owned() + &rows(&|_, row| hex(row, ",") + ",\\"),
         rows(&|_, row| hex(row, " ")),
         rows(&|at, row| {
             format!("{at:08x}  {}  {}  |{}|", hex(&row[..8], " "), hex(&row[8..], " "), ascii(row))

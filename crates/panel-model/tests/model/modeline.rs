@@ -18,6 +18,7 @@ fn reads_each_tools_spelling() {
         "83.5 1280 1352 1480 1680 800 803 809 831 -hsync +vsync",
         "xrandr --newmode \"1280x800_60.00\" 83.50 1280 1352 1480 1680 800 803 809 831 -hsync +vsync",
         "[    21.5] (II) intel(0): Modeline \"1280x800\"x59.8   83.50  1280 1352 1480 1680  800 803 809 831 -hsync +vsync (49.7 kHz eP)",
+        "[drm:drm_mode_debug_printmodeline] Modeline \"1280x800\": 60 83500 1280 1352 1480 1680 800 803 809 831 0x48 0x6",
         "  1280x800 (0x4a) 83.500MHz -HSync +VSync *current +preferred
         h: width  1280 start 1352 end 1480 total 1680 skew    0 clock  49.70KHz
         v: height  800 start  803 end  809 total  831           clock  59.81Hz",
