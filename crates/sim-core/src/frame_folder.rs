@@ -114,7 +114,7 @@ impl FrameFolder {
         if rayon::current_num_threads() == 1 || rayon::current_thread_index().is_some() {
             return write();
         }
-        self.wait_until(rayon::current_num_threads().min(8))?;
+        self.wait_until((2 * rayon::current_num_threads()).min(8))?;
         let done = self.results.0.clone();
         self.in_flight += 1;
         rayon::spawn(move || drop(done.send(write())));

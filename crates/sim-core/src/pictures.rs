@@ -71,11 +71,13 @@ fn is_whole_jpeg(bytes: &[u8]) -> bool {
 
 /// An 8-bit RGB PNG, compressed for speed.
 pub fn encode_png(picture: &Picture) -> Result<Vec<u8>, Error> {
-    let mut bytes = Vec::with_capacity(picture.bytes().len() / 2);
+    let mut bytes = Vec::with_capacity(picture.bytes().len());
     let mut encoder =
         png::Encoder::new(&mut bytes, picture.width() as u32, picture.height() as u32);
     encoder.set_color(png::ColorType::Rgb);
     encoder.set_compression(png::Compression::Fast);
+    // Trying every filter on every row would take a fifth of the time, and save little.
+    encoder.set_filter(png::Filter::Up);
     let written =
         encoder.add_text_chunk(PNG_MARK.0.to_owned(), PNG_MARK.1.to_owned()).and_then(|()| {
             let mut writer = encoder.write_header()?;
