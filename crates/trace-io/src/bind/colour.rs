@@ -74,17 +74,20 @@ pub(super) fn loose_buses(signals: &[Signal]) -> Vec<Signal> {
 }
 
 /// The buses of one channel, by scope and the other words of their names.
-fn channel_buses(context: &Context<'_>, phrases: &[&str]) -> BTreeMap<(usize, Words), Signal> {
-    let whole = context.signals.iter().filter(|signal| bit_number(signal).is_none());
-    let mut buses = BTreeMap::new();
-    for signal in
-        whole.chain(&context.index.loose_buses).filter(|signal| (1..=16).contains(&signal.width()))
-    {
-        if let Some(rest) = signal.words.without(phrases) {
-            buses.entry((signal.scope, rest)).or_insert_with(|| signal.clone());
+pub(super) type Channel = BTreeMap<(usize, Words), Signal>;
+
+/// Red, green and blue, from the signals and the buses that their numbered scalars make.
+pub(super) fn channels(signals: &[Signal], loose_buses: &[Signal]) -> [Channel; 3] {
+    let whole = signals.iter().filter(|signal| bit_number(signal).is_none());
+    let mut channels: [Channel; 3] = Default::default();
+    for signal in whole.chain(loose_buses).filter(|signal| (1..=16).contains(&signal.width())) {
+        for (buses, phrases) in channels.iter_mut().zip([RED, GREEN, BLUE]) {
+            if let Some(rest) = signal.words.without(phrases) {
+                buses.entry((signal.scope, rest)).or_insert_with(|| signal.clone());
+            }
         }
     }
-    buses
+    channels
 }
 
 /// The equally good ways of binding colour; one empty choice if the dump has none.
@@ -102,7 +105,7 @@ pub(super) fn search(context: &Context<'_>, de: &Anchor) -> Vec<Choice> {
     if context.named.contains_key(&Role::Rgb) || named.len() == 3 {
         return vec![choice(named)];
     }
-    let [reds, greens, blues] = [RED, GREEN, BLUE].map(|phrases| channel_buses(context, phrases));
+    let [reds, greens, blues] = &context.index.channels;
     let triples = greens.iter().filter_map(|(key, green)| {
         let (nearness, likeness) = kinship(context, de, green, &key.1)?;
         let found = vec![

@@ -17,6 +17,7 @@ pub(super) struct Index<'a> {
     pub(super) syncs: [Vec<(&'a Signal, Words)>; 2],
     pub(super) families: Vec<Family>,
     pub(super) loose_buses: Vec<Signal>,
+    pub(super) channels: [colour::Channel; 3],
 }
 
 impl<'a> Index<'a> {
@@ -25,6 +26,7 @@ impl<'a> Index<'a> {
             signals.iter().filter_map(|signal| Some((signal, signal.words.without(phrases)?)))
         };
         let coloured = signals.iter().filter(|signal| colour::is_telling(signal));
+        let loose_buses = colour::loose_buses(signals);
         Self {
             // In reverse, so that the first of a name stays.
             negative_legs: named(NEGATIVE)
@@ -36,7 +38,8 @@ impl<'a> Index<'a> {
                 named(phrases).filter(|(signal, _)| parallel::is_scalar(signal)).collect()
             }),
             families: serial::families(signals),
-            loose_buses: colour::loose_buses(signals),
+            channels: colour::channels(signals, &loose_buses),
+            loose_buses,
         }
     }
 }
