@@ -110,8 +110,7 @@ impl FrameFolder {
         let write = move || {
             fs::write(staged, encode_png(&picture)?).map_err(|error| unwritable(&target, &error))
         };
-        // Waiting for the pool from one of its own threads could wait for ever.
-        if rayon::current_num_threads() == 1 || rayon::current_thread_index().is_some() {
+        if !crate::pool::has_helper() {
             return write();
         }
         self.wait_until((2 * rayon::current_num_threads()).min(8))?;

@@ -27,6 +27,7 @@ mod near_end;
 mod options;
 mod pending_file;
 mod pictures;
+mod pool;
 mod power_plan;
 mod simulation;
 

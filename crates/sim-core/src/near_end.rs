@@ -6,6 +6,7 @@ use lvds_serdes::{FaultInjector, Lanes, LinkFormat, Rgb, Serializer};
 use panel_model::Generator;
 
 use crate::Error;
+use crate::pool::has_helper;
 
 /// In a smaller frame, waking another thread costs more than it saves.
 const MIN_OVERLAP_PIXELS: usize = 200_000;
@@ -40,9 +41,6 @@ impl NearEnd {
         pixels: &[Rgb],
         mut sink: impl FnMut(&mut Lanes) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        // Waiting for the pool from one of its own threads could wait for ever.
-        let has_helper =
-            || rayon::current_thread_index().is_none() && rayon::current_num_threads() > 1;
         if !(self.may_overlap && pixels.len() >= MIN_OVERLAP_PIXELS && has_helper()) {
             return self.serialize(pixels, sink);
         }
