@@ -140,75 +140,28 @@ impl<W: Write> Page<W> {
     }
 
     fn table(&mut self, report: &Report) -> fmt::Result {
-        if report.measured.is_empty() && report.power.is_empty() {
+        let rows: Vec<_> = timing_rows(report).chain(power_rows(report)).collect();
+        if rows.is_empty() {
             return Ok(());
         }
-        let has_limits = !report.limits.is_empty();
-        let width = if report.power.is_empty() { 16 } else { 26 };
-        let timings = report
-            .measured
-            .iter()
-            .map(|(quantity, range)| range.format(|value| quantity.format_short(value)));
-        let measured_width = timings
-            .chain(report.power.values().map(|range| range.format(format_seconds)))
-            .map(|text| text.len())
-            .fold(14, usize::max);
-        let row = |name: &str, measured: &str, [min, typ, max, margin]: [&str; 4]| match has_limits
-        {
-            true => {
-                format!(
-                    "  {name:<width$}{measured:>measured_width$} {min:>11} {typ:>11} {max:>11} {margin:>11}"
-                )
+        let name_width = if report.power.is_empty() { 16 } else { 26 };
+        let measured_width = rows.iter().map(|row| row.measured.len()).fold(14, usize::max);
+        let text = |name: &str, measured: &str, [min, typ, max, margin]: [&str; 4]| {
+            let start = format!("  {name:<name_width$}{measured:>measured_width$}");
+            match report.limits.is_empty() {
+                true => start,
+                false => format!("{start} {min:>11} {typ:>11} {max:>11} {margin:>11}"),
             }
-            false => format!("  {name:<width$}{measured:>measured_width$}"),
-        };
-        let style = |rule: Rule| match report.violation(rule) {
-            Some(violation) if report.is_failure(violation) => RED,
-            Some(_) => YELLOW,
-            None => Style::new(),
         };
         writeln!(self.out)?;
-        self.line(BOLD, &row("", "measured", ["min", "typ", "max", "margin"]), "")?;
-        for (&quantity, range) in &report.measured {
-            let limit = report.limits.get(&quantity).cloned().unwrap_or_default();
-            let margin = report
-                .margins
-                .get(&quantity)
-                .copied()
-                .filter(|&margin| margin != 0.0 || limit.min != limit.max);
-            let cells = [limit.min, limit.typ, limit.max, margin]
-                .map(|cell| cell.map_or("-".to_owned(), |value| quantity.format_short(value)));
-            let measured = range.format(|value| quantity.format_short(value));
-            self.line(
-                style(quantity.rule()),
-                &row(quantity.name(), &measured, cells.each_ref().map(String::as_str)),
-                "",
-            )?;
-        }
-        for (&rule, range) in &report.power {
-            let mut intervals = report.evidence.power.iter().flat_map(|power| &power.intervals);
-            let limit = intervals
-                .find(|interval| interval.rule == rule)
-                .map(|interval| interval.limit.clone())
-                .unwrap_or_default();
-            let margins =
-                [limit.min.map(|min| range.min - min), limit.max.map(|max| max - range.max)];
-            let margin = margins
-                .into_iter()
-                .flatten()
-                .reduce(f64::min)
-                .map(|seconds| (seconds * 1e6).round() / 1e6);
-            let cells = [limit.min, None, limit.max, margin]
-                .map(|cell| cell.map_or("-".to_owned(), format_seconds));
-            self.line(
-                style(rule),
-                &row(
-                    rule.name(),
-                    &range.format(format_seconds),
-                    cells.each_ref().map(String::as_str),
-                ),
-                "",
-            )?;
+        self.line(BOLD, &text("", "measured", ["min", "typ", "max", "margin"]), "")?;
+        for Row { rule, name, measured, limits } in &rows {
+            let style = match report.violation(*rule) {
+                Some(violation) if report.is_failure(violation) => RED,
+                Some(_) => YELLOW,
+                None => Style::new(),
+            };
+            self.line(style, &text(name, measured, limits.each_ref().map(String::as_str)), "")?;
         }
         Ok(())
     }
@@ -270,4 +223,55 @@ impl<W: Write> Page<W> {
         }
         report.notes.iter().try_for_each(|note| self.line(BOLD, "note", &format!(": {note}")))
     }
+}
+
+/// One line of the table of measurements.
+struct Row {
+    rule: Rule,
+    name: &'static str,
+    measured: String,
+    /// The least, typical and greatest values, and the margin.
+    limits: [String; 4],
+}
+
+fn timing_rows(report: &Report) -> impl Iterator<Item = Row> {
+    report.measured.iter().map(|(&quantity, range)| {
+        let limit = report.limits.get(&quantity).cloned().unwrap_or_default();
+        let margin = report
+            .margins
+            .get(&quantity)
+            .copied()
+            .filter(|&margin| margin != 0.0 || limit.min != limit.max);
+        let format = |value| quantity.format_short(value);
+        Row {
+            rule: quantity.rule(),
+            name: quantity.name(),
+            measured: range.format(format),
+            limits: [limit.min, limit.typ, limit.max, margin]
+                .map(|cell| cell.map_or("-".to_owned(), format)),
+        }
+    })
+}
+
+fn power_rows(report: &Report) -> impl Iterator<Item = Row> {
+    report.power.iter().map(|(&rule, range)| {
+        let mut intervals = report.evidence.power.iter().flat_map(|power| &power.intervals);
+        let limit = intervals
+            .find(|interval| interval.rule == rule)
+            .map(|interval| interval.limit.clone())
+            .unwrap_or_default();
+        let margins = [limit.min.map(|min| range.min - min), limit.max.map(|max| max - range.max)];
+        let margin = margins
+            .into_iter()
+            .flatten()
+            .reduce(f64::min)
+            .map(|seconds| (seconds * 1e6).round() / 1e6);
+        Row {
+            rule,
+            name: rule.name(),
+            measured: range.format(format_seconds),
+            limits: [limit.min, None, limit.max, margin]
+                .map(|cell| cell.map_or("-".to_owned(), format_seconds)),
+        }
+    })
 }
